@@ -1,0 +1,170 @@
+// Package electionfile reads the election file (TOML) and the ballots file
+// (CSV) of a simulation. Its errors are of type *textfile.Errors, and give the
+// line and the fix of each mistake.
+package electionfile
+
+import (
+	"errors"
+	"fmt"
+	"reflect"
+	"slices"
+	"strings"
+	"time"
+	_ "time/tzdata" // Windows and small containers have no zone database
+
+	"github.com/pelletier/go-toml/v2"
+
+	"narad/ballot"
+	"narad/election"
+	"narad/internal/textfile"
+)
+
+const maxElectionBytes = 4 << 20
+
+// ParseElection reads an election file. The definition it returns passes Check.
+func ParseElection(data []byte) (*election.Definition, error) {
+	if len(data) > maxElectionBytes {
+		return nil, textfile.Errorf(0, "an election file holds at most %d MiB; check that this is the right file", maxElectionBytes>>20)
+	}
+	text, notes, err := textfile.Decode(data)
+	if err != nil {
+		return nil, err
+	}
+	tree, text, err := parseTOML(text)
+	if err != nil {
+		return nil, err
+	}
+	// A title or a name that was guessed wrong would go on every ballot, and
+	// Western text hardly ever has four accented letters in a row.
+	if len(notes) > 0 {
+		if at := garbled.FindStringIndex(text); at != nil {
+			return nil, textfile.Errorf(1+strings.Count(text[:at[0]], "\n"), "the file is not in UTF-8, and %s seems to be in another alphabet; save the file as UTF-8", textfile.Quote(text[at[0]:at[1]]))
+		}
+	}
+	r := reader{lines: keyLines(text)}
+	r.readZone(tree)
+	d := new(election.Definition)
+	r.table("", tree, reflect.ValueOf(d).Elem())
+	if r.errs.Err() == nil {
+		r.complete(d)
+	}
+	if r.errs.Err() == nil {
+		r.check(d)
+	}
+	if r.errs.Err() != nil {
+		slices.SortStableFunc(r.errs.List, func(a, b textfile.Problem) int { return a.Line - b.Line })
+		return nil, &r.errs
+	}
+	return d, nil
+}
+
+// reader fills a Definition from parsed TOML. A path names a value in the file,
+// as in "/question/2/max"; lists count from 1.
+type reader struct {
+	lines map[string]int
+	zone  *time.Location
+	errs  textfile.Errors
+}
+
+// fail reports a problem at path or, if that is not in the file, at its parent.
+func (r *reader) fail(path, format string, args ...any) {
+	for path != "" && r.lines[path] == 0 {
+		path = path[:strings.LastIndexByte(path, '/')]
+	}
+	r.errs.Add(max(1, r.lines[path]), format, args...)
+}
+
+func questionPath(n int) string { return fmt.Sprintf("/question/%d", n) }
+
+// complete reports the keys that are missing and fills in min.
+func (r *reader) complete(d *election.Definition) {
+	if r.lines["/title"] == 0 {
+		r.fail("", `the title is missing; start the file with title = "Name of the election"`)
+	}
+	if len(d.Questions) == 0 {
+		r.fail("/question", "there are no questions; add a [[question]] with text, kind, max and options")
+	}
+	for i := range d.Questions {
+		q, path := &d.Questions[i], questionPath(i+1)
+		maxFix := "max = 1, or however many options a voter may pick"
+		switch q.Kind {
+		case ballot.Score:
+			maxFix = "max = 5, or whatever the highest score is"
+		case ballot.Rank:
+			maxFix = fmt.Sprintf("max = %d, or however many options a voter may rank", len(q.Options))
+		}
+		for _, need := range [][2]string{
+			{"text", `text = "What is asked"`},
+			{"kind", `kind = "choose", "score" or "rank"`},
+			{"options", `options = ["First", "Second"]`},
+			{"max", maxFix},
+		} {
+			if r.lines[path+"/"+need[0]] == 0 {
+				r.fail(path, "question %d has no %s; add %s", i+1, need[0], need[1])
+			}
+		}
+		q.Kind = ballot.Kind(strings.ToLower(string(q.Kind)))
+		if r.lines[path+"/min"] == 0 && q.Kind != ballot.Score {
+			q.Min = 1
+		}
+	}
+}
+
+// check reports the first fault of each question, or else that of the whole.
+func (r *reader) check(d *election.Definition) {
+	for i, q := range d.Questions {
+		// The bad modulus ends Check early, before the costly work on a good one.
+		alone := election.Definition{Title: "-", Questions: []election.Question{q}, Modulus: "-"}
+		if bad, ok := errors.AsType[*election.FieldError](alone.Check()); ok && bad.Question > 0 {
+			r.fail(questionPath(i+1)+"/"+bad.Key, "question %d: %s", i+1, bad.Problem)
+		}
+	}
+	err := d.Check()
+	if bad, ok := errors.AsType[*election.FieldError](err); !ok && err != nil {
+		r.fail("", "%v", err)
+	} else if ok && bad.Question == 0 {
+		r.fail("/"+fileKey(bad.Key), "%v", bad)
+	} else if ok && r.errs.Err() == nil {
+		r.fail(questionPath(bad.Question)+"/"+bad.Key, "%v", bad)
+	}
+}
+
+func (r *reader) readZone(tree map[string]any) {
+	name, _ := tree["time_zone"].(string)
+	if name = textfile.Trim(name); name == "" {
+		return
+	}
+	var err error
+	if r.zone, err = time.LoadLocation(name); err != nil || name == "Local" {
+		r.fail("/time_zone", `the time zone %s is not known; write one such as "Europe/Paris", "Asia/Kolkata" or "UTC"`, textfile.Quote(name))
+		r.zone = time.UTC
+	}
+}
+
+// date reads a moment. It refuses a local time that a change of clocks skips or repeats.
+func (r *reader) date(path, key string, value any) time.Time {
+	switch v := value.(type) {
+	case time.Time:
+		return v
+	case toml.LocalDate:
+		r.fail(path, "%s has no time of day; write %s = %sT18:00:00, for example", key, key, v)
+	case toml.LocalDateTime:
+		if r.zone == nil {
+			r.fail(path, `%s has no time zone; add a line such as time_zone = "Europe/Paris", or an offset as in %s+01:00`, key, v)
+			break
+		}
+		t, wall := v.AsTime(r.zone), v.AsTime(time.UTC).Format(time.DateTime)
+		if t.Format(time.DateTime) != wall {
+			r.fail(path, "clocks in %s skip %s; choose another time", r.zone, wall)
+		}
+		for _, shift := range []time.Duration{-2 * time.Hour, -time.Hour, -time.Hour / 2, time.Hour / 2, time.Hour, 2 * time.Hour} {
+			if t.Add(shift).Format(time.DateTime) == wall && t.Format(time.DateTime) == wall {
+				r.fail(path, "clocks in %s show %s twice; add the offset, as in %s", r.zone, wall, t.Format(time.RFC3339))
+			}
+		}
+		return t
+	default:
+		r.fail(path, "%s is %s; write a date and time without quotes, as in %s = 2030-05-31T18:00:00+02:00", key, describe(value), key)
+	}
+	return time.Time{}
+}

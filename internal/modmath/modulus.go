@@ -1,67 +1,90 @@
-// Package modmath does arithmetic modulo large odd numbers.
+// Package modmath does the arithmetic in which an election spends its time:
+// long products, fixed-base powers and multi-exponentiation, modulo a large odd
+// number or its square.
+//
+// Start with [NewModulus] or [NewSquareModulus]. Bases may be any integers, and
+// results are fully reduced. Only [Modulus.Exp] hides its exponent from timing.
+// Everything but a [Product] is safe for concurrent use.
+//
+// The algorithms (table.go, multiexp.go, product.go) know residues only through
+// the kernel interface of kernel.go. The kernels (montgomery.go, square.go) rest
+// on two inner loops, in assembly on amd64 unless the purego tag is set.
 package modmath
 
 import (
 	"math/big"
+	"sync"
 
 	"filippo.io/bigmod"
 )
 
-// A Modulus is an odd number above 1.
-type Modulus struct{ m *big.Int }
+// A Modulus is an odd number above 1, with the constants of its arithmetic.
+type Modulus struct {
+	m         *big.Int
+	newKernel func() kernel
+	scale     element // the kernel's scale
 
-// NewModulus prepares arithmetic mod m.
-func NewModulus(m *big.Int) *Modulus { return &Modulus{new(big.Int).Set(m)} }
-
-// NewSquareModulus prepares arithmetic mod n².
-func NewSquareModulus(n *big.Int) *Modulus { return &Modulus{new(big.Int).Mul(n, n)} }
-
-// A Table raises one base to many powers.
-type Table struct {
-	m    *Modulus
-	base *big.Int
+	constantTimeOnce sync.Once
+	constantTime     *bigmod.Modulus
 }
 
-// NewTable prepares powers of base.
-func (m *Modulus) NewTable(base *big.Int, bits, uses int) *Table {
-	return &Table{m, new(big.Int).Set(base)}
+// NewModulus prepares arithmetic mod m. It panics unless m is odd and above 1.
+func NewModulus(m *big.Int) *Modulus {
+	r := checkedRing(m)
+	return newModulus(r.n, func() kernel { return newMontgomeryKernel(r) })
 }
 
-// ExpVarTime returns the base raised to each exponent.
-func (t *Table) ExpVarTime(exps ...*big.Int) []*big.Int {
-	out := make([]*big.Int, len(exps))
-	for i, e := range exps {
-		out[i] = new(big.Int).Exp(t.base, e, t.m.m)
+// NewSquareModulus prepares arithmetic mod n², faster than NewModulus would.
+// It panics unless n is odd and above 1.
+func NewSquareModulus(n *big.Int) *Modulus {
+	r, m := checkedRing(n), new(big.Int).Mul(n, n)
+	if m.BitLen() <= 64*strip {
+		return NewModulus(m) // each digit would be padded to the length of n²
 	}
-	return out
+	return newModulus(m, func() kernel { return newSquareKernel(r) })
 }
 
-// MultiExpVarTime returns the product of bases[i]^exps[i].
-func (m *Modulus) MultiExpVarTime(bases, exps []*big.Int) *big.Int {
-	z := big.NewInt(1)
-	for i, b := range bases {
-		z.Mul(z, new(big.Int).Exp(b, exps[i], m.m)).Mod(z, m.m)
+func checkedRing(n *big.Int) *ring {
+	if n.Sign() <= 0 || n.Bit(0) == 0 || n.BitLen() < 2 {
+		panic("modmath: the modulus must be odd and above 1")
 	}
-	return z
+	return newRing(n)
 }
 
-// A Product is a running product.
-type Product struct{ m, z *big.Int }
-
-// NewProduct returns the empty product.
-func (m *Modulus) NewProduct() *Product { return &Product{m.m, big.NewInt(1)} }
-
-// Mul multiplies by x^weight.
-func (p *Product) Mul(x *big.Int, weight uint64) {
-	p.z.Mul(p.z, new(big.Int).Exp(x, new(big.Int).SetUint64(weight), p.m)).Mod(p.z, p.m)
+func newModulus(n *big.Int, newKernel func() kernel) *Modulus {
+	k := newKernel()
+	m := &Modulus{m: n, newKernel: newKernel, scale: make(element, k.width())}
+	scale := k.scale()
+	k.load(m.scale, m.residue(new(big.Int).Mul(scale, scale)))
+	return m
 }
 
-// Int returns the product so far.
-func (p *Product) Int() *big.Int { return new(big.Int).Set(p.z) }
+// residue returns x mod m, which is x itself if that is in range.
+func (m *Modulus) residue(x *big.Int) *big.Int {
+	if x.Sign() < 0 || x.Cmp(m.m) >= 0 {
+		return new(big.Int).Mod(x, m.m)
+	}
+	return x
+}
 
-// Exp returns base^secret in constant time.
+// Exp returns base^secret, for a big-endian secret. Its timing depends on the
+// secret's length but not on its bits.
 func (m *Modulus) Exp(base *big.Int, secret []byte) *big.Int {
-	mod, _ := bigmod.NewModulus(m.m.Bytes())
-	x, _ := bigmod.NewNat().SetBytes(new(big.Int).Mod(base, m.m).Bytes(), mod)
-	return new(big.Int).SetBytes(bigmod.NewNat().Exp(x, secret, mod).Bytes(mod))
+	m.constantTimeOnce.Do(func() { m.constantTime = must(bigmod.NewModulus(m.m.Bytes())) })
+	x := must(bigmod.NewNat().SetBytes(m.residue(base).Bytes(), m.constantTime))
+	return new(big.Int).SetBytes(bigmod.NewNat().Exp(x, secret, m.constantTime).Bytes(m.constantTime))
+}
+
+// must unwraps a result whose arguments have already been checked.
+func must[T any](v T, err error) T {
+	if err != nil {
+		panic("modmath: " + err.Error())
+	}
+	return v
+}
+
+func checkExponent(e *big.Int) {
+	if e.Sign() < 0 {
+		panic("modmath: negative exponent")
+	}
 }

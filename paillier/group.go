@@ -74,11 +74,18 @@ func (g *Group) Size() int { return (g.N.BitLen() + 7) / 8 }
 
 // CheckElement returns an error unless 0 < x < N² and x is coprime to N.
 func (g *Group) CheckElement(x *big.Int) error {
-	if x == nil || x.Sign() <= 0 || x.Cmp(g.NSquared) >= 0 {
-		return errors.New("the number is out of range: it must be between 1 and N²-1")
+	if err := g.checkRange(x); err != nil {
+		return err
 	}
 	if new(big.Int).GCD(nil, nil, x, g.N).Cmp(one) != 0 {
 		return errors.New("the number shares a factor with the modulus")
+	}
+	return nil
+}
+
+func (g *Group) checkRange(x *big.Int) error {
+	if x == nil || x.Sign() <= 0 || x.Cmp(g.NSquared) >= 0 {
+		return errors.New("the number is out of range: it must be between 1 and N²-1")
 	}
 	return nil
 }

@@ -66,10 +66,14 @@ func ParseBallots(data []byte, d *election.Definition) ([]Row, error) {
 	return rows, nil
 }
 
+// remarkColumns are ignored. Any other unknown column may be a misspelt weight.
+var remarkColumns = []string{"note", "notes", "comment", "comments", "remark", "remarks"}
+
 type ballotReader struct {
 	questions []election.Question
 	header    textfile.Row
 	column    map[string]int // by "count", "weight", "q1", …
+	width     int            // up to the last column that is read
 	errs      textfile.Errors
 }
 
@@ -99,12 +103,15 @@ func (r *ballotReader) readHeader(table *textfile.Table) bool {
 	r.column = map[string]int{}
 	for i, cell := range r.header.Cells {
 		key := name(cell)
+		if slices.Contains(remarkColumns, key) {
+			continue
+		}
 		if _, twice := r.column[key]; twice && key != "" {
 			r.errs.Add(r.header.Line, "the column %s appears twice; remove one", textfile.Quote(cell))
 		} else if key != "" && key != "weight" && !slices.Contains(need, key) {
 			r.errs.Add(r.header.Line, "the column %s is not known; %s", textfile.Quote(cell), fix)
 		}
-		r.column[key] = i
+		r.column[key], r.width = i, i+1
 	}
 	for _, key := range need {
 		if _, found := r.column[key]; !found {
@@ -117,7 +124,7 @@ func (r *ballotReader) readHeader(table *textfile.Table) bool {
 // row reads one line. If the line is unusable, the count is 0.
 func (r *ballotReader) row(line textfile.Row) Row {
 	want := len(r.header.Cells)
-	if line.Width >= 0 && line.Width < want {
+	if line.Width >= 0 && line.Width < r.width {
 		r.errs.Add(line.Line, "the row has %d of the header's %d columns; add the missing cells, with a separator even before an empty one", line.Width, want)
 		return Row{}
 	}

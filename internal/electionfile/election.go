@@ -34,8 +34,7 @@ func ParseElection(data []byte) (*election.Definition, error) {
 	if err != nil {
 		return nil, err
 	}
-	// A title or a name that was guessed wrong would go on every ballot, and
-	// Western text hardly ever has four accented letters in a row.
+	// A title or a name that was guessed wrong would go on every ballot.
 	if len(notes) > 0 {
 		if at := garbled.FindStringIndex(text); at != nil {
 			return nil, textfile.Errorf(1+strings.Count(text[:at[0]], "\n"), "the file is not in UTF-8, and %s seems to be in another alphabet; save the file as UTF-8", textfile.Quote(text[at[0]:at[1]]))

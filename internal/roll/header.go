@@ -92,6 +92,8 @@ func (r *reader) withHeader(sample []textfile.Row) (func(textfile.Row), []textfi
 			r.errs.Add(row.Line, "%s has an address, but not in column %d; move it there", textfile.Quote(row.Text), c.email+1)
 		case v.Email == "" && row.Width == 1 && width > 1:
 			r.errs.Add(row.Line, "%s has 1 cell, but the header has %d; fill in the row, or remove it if it is not a voter", textfile.Quote(row.Text), width)
+		case v.Email == "" && v.ID == "" && strings.TrimSpace(v.Name) == "":
+			r.errs.Add(row.Line, "%s has no address, name or ID; fill in the row, or remove it if it is not a voter", textfile.Quote(row.Text))
 		case weight == "" && weighted:
 			r.errs.Add(row.Line, "%s has no weight; write 1 for an ordinary vote, or remove the row if it is not a voter", textfile.Quote(row.Text))
 		default:

@@ -16,7 +16,7 @@ const addHeader = "name the columns in a first line such as email,name,id,weight
 var heliosTypes = []string{"password", "google", "github", "gitlab", "facebook", "twitter", "linkedin", "yahoo", "live", "cas", "ldap", "clever"}
 
 func isHelios(row textfile.Row) bool {
-	return len(row.Cells) > 1 && slices.Contains(heliosTypes, row.Cells[0])
+	return len(row.Cells) > 1 && slices.Contains(heliosTypes, strings.ToLower(row.Cells[0]))
 }
 
 // withoutHeader is withHeader for a file whose content must say what it holds.

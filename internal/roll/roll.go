@@ -168,6 +168,10 @@ func (r *reader) add(v Voter, weight string) {
 	if v.Name == "" {
 		v.Name = name
 	}
+	if strings.Contains(address, "’") {
+		address = strings.ReplaceAll(address, "’", "'")
+		r.remark(v.Line, "A curly apostrophe in the address was made straight")
+	}
 	v.Email, v.Name, v.ID = fold(address), tidy(v.Name), tidy(v.ID)
 	var err error
 	if v.Weight, err = parseWeight(weight); err != nil {
@@ -178,7 +182,7 @@ func (r *reader) add(v Voter, weight string) {
 		r.errs.Add(v.Line, "%v", err)
 		return
 	}
-	if len(v.ID) > 5 && strings.Contains(v.ID, "E+") && scientific.MatchString(v.ID) {
+	if strings.Contains(v.ID, "E+") && scientific.MatchString(v.ID) {
 		r.errs.Add(v.Line, "a spreadsheet shortened the ID %s; format the column as text and enter the IDs again", textfile.Quote(v.ID))
 		return
 	}

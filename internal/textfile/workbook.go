@@ -3,6 +3,7 @@ package textfile
 import (
 	"archive/zip"
 	"bytes"
+	"errors"
 	"fmt"
 	"io"
 	"regexp"
@@ -13,8 +14,10 @@ import (
 	"github.com/xuri/excelize/v2"
 )
 
-// maxUnpacked bounds the unpacked size of a workbook.
-const maxUnpacked = 256 << 20
+const (
+	maxUnpacked = 256 << 20   // bytes in a workbook
+	maxCells    = 100_000_000 // in a sheet, counting the gaps, which take no bytes
+)
 
 // isWorkbook reports whether data is a zip archive with Excel's folder in it.
 func isWorkbook(data []byte) bool {
@@ -81,11 +84,12 @@ type sheet struct {
 	name            string
 	stored, shown   *excelize.Rows
 	line, shownLine int
+	cells           int
 }
 
 func (s *sheet) next() (row Row, err error) {
 	defer func() {
-		if recover() != nil || err != nil && err != io.EOF {
+		if _, told := errors.AsType[Problem](err); recover() != nil || err != nil && err != io.EOF && !told {
 			err = damaged(s.line)
 		}
 	}()
@@ -107,6 +111,9 @@ func (s *sheet) next() (row Row, err error) {
 	row = Row{Line: s.line, Width: -1, Hidden: s.stored.GetRowOpts().Hidden}
 	if row.Cells, err = s.stored.Columns(excelize.Options{RawCellValue: true}); err != nil {
 		return Row{}, err
+	}
+	if s.cells += len(row.Cells); s.cells > maxCells {
+		return Row{}, Problem{s.line, fmt.Sprintf("the sheet has more than %d cells; remove the columns that are not needed", maxCells)}
 	}
 	if slices.ContainsFunc(row.Cells, isNumber) {
 		for ; s.shownLine < s.line; s.shownLine++ {

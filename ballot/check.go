@@ -1,0 +1,217 @@
+package ballot
+
+import (
+	"math/big"
+	"slices"
+
+	"narad/internal/batch"
+	"narad/internal/curve"
+	"narad/internal/modmath"
+	"narad/paillier"
+)
+
+var (
+	errSignature  = &Rejection{"signature", "the ballot is not signed by its credential for this election"}
+	errPoint      = &Rejection{"encoding", "a point in the ballot is not in canonical form"}
+	errChallenge  = &Rejection{"challenge", "the ballot's proof was not made for a legal vote by this credential in this election"}
+	errBits       = &Rejection{"bits", "the ballot does not prove that its choices are each 0 or 1"}
+	errCommitment = &Rejection{"commitment", "the ballot's commitment does not hold the vote that was proved"}
+	errLink       = &Rejection{"link", "the ballot's ciphertext does not hold the vote that was proved"}
+	errSeal       = &Rejection{"seal", "the envelope is not the one that the ballot sealed"}
+	errAux        = &Rejection{"aux", "the envelope's auxiliary value does not belong to the ciphertext"}
+	errInteger    = &Rejection{"integer", "the envelope does not prove that the blinding is an integer"}
+)
+
+// A candidate is a ballot under test.
+type candidate struct {
+	*Ballot
+	envelope *Envelope
+	err      error
+
+	c, w, tc, tw *curve.Point
+	slots        []*big.Int // v(z_u)
+}
+
+// A check holds for a group of ballots if it holds for each.
+type check struct {
+	holds   func([]*candidate) bool
+	failure *Rejection
+}
+
+// CheckValidity checks that each ballot is signed and commits to a legal vote.
+// It returns nil or a *Rejection for each. Many ballots cost far less than as
+// many calls, and give the same answers.
+func (s *Scheme) CheckValidity(ballots ...*Ballot) []error {
+	return s.run(ballots, nil, s.validityChecks())
+}
+
+// CheckPublic is CheckValidity, and also checks that the ciphertexts hold that vote.
+func (s *Scheme) CheckPublic(ballots ...*Ballot) []error {
+	return s.run(ballots, nil, s.publicChecks())
+}
+
+// CheckAll is CheckPublic, and also checks each ballot's envelope.
+func (s *Scheme) CheckAll(ballots []*Ballot, envelopes []*Envelope) []error {
+	return s.run(ballots, envelopes, append(s.publicChecks(), check{s.auxHolds, errAux}, check{s.integerHolds, errInteger}))
+}
+
+func (s *Scheme) validityChecks() []check {
+	return []check{{s.signaturesHold, errSignature}, {s.bitsHold, errBits}, {s.commitmentHolds, errCommitment}}
+}
+
+func (s *Scheme) publicChecks() []check {
+	return append(s.validityChecks(), check{s.linkHolds, errLink})
+}
+
+func (s *Scheme) run(ballots []*Ballot, envelopes []*Envelope, checks []check) []error {
+	all := make([]*candidate, len(ballots))
+	for i, b := range ballots {
+		all[i] = &candidate{Ballot: b}
+		if envelopes != nil {
+			all[i].envelope = envelopes[i]
+		}
+		all[i].err = s.admit(all[i])
+	}
+	alive := slices.Clone(all)
+	for _, check := range checks {
+		alive = slices.DeleteFunc(alive, func(b *candidate) bool { return b.err != nil })
+		for _, b := range batch.Failures(alive, check.holds) {
+			b.err = check.failure
+		}
+	}
+	errs := make([]error, len(all))
+	for i, b := range all {
+		errs[i] = b.err
+	}
+	return errs
+}
+
+// admit does the checks that are not batched.
+func (s *Scheme) admit(b *candidate) error {
+	if len(b.encoded) != s.Size() || len(b.bitResponses) != s.form.bits ||
+		s.challenge(b.Ballot, s.form.offsets(b.bitResponses, b.challenge)).Cmp(b.challenge) != 0 {
+		return errChallenge
+	}
+	if b.envelope != nil && s.seal(b.envelope) != b.seal {
+		return errSeal
+	}
+	b.c, b.w, b.tc, b.tw = curve.Decode(b.Commitment), curve.Decode(b.bitCommitment), curve.Decode(b.slotMask), curve.Decode(b.bitMask)
+	if b.c == nil || b.w == nil || b.tc == nil || b.tw == nil {
+		return errPoint
+	}
+	b.slots = s.form.image(b.bitResponses)
+	return nil
+}
+
+// weights returns fresh 128-bit weights for n equations. One equation needs none.
+func weights(n int) []*big.Int {
+	if n == 1 {
+		return []*big.Int{big.NewInt(1)}
+	}
+	rhos, limit := make([]*big.Int, n), powerOfTwo(challengeBits)
+	for i := range rhos {
+		rhos[i] = randomBelow(limit)
+	}
+	return rhos
+}
+
+func (s *Scheme) signaturesHold(group []*candidate) bool {
+	signed := make([]curve.Signed, len(group))
+	for i, b := range group {
+		signed[i] = curve.Signed{Key: b.Credential, Message: s.signedMessage(b.encoded[:len(b.encoded)-64]), Signature: b.signature}
+	}
+	return curve.Verify(signed...)
+}
+
+// curveHolds tests T + e·P = ⟨z,bases⟩ for each ballot, as
+// Σ ρ·T + ρe·P = ⟨Σ ρ·z,bases⟩.
+func curveHolds(group []*candidate, bases []*curve.Point, equation func(*candidate) (t, p *curve.Point, z []*curve.Scalar)) bool {
+	points, scalars := slices.Clone(bases), make([]*curve.Scalar, len(bases))
+	for i := range scalars {
+		scalars[i] = new(curve.Scalar)
+	}
+	var term curve.Scalar
+	for i, rho := range curve.ReduceAll(weights(len(group))) {
+		t, p, z := equation(group[i])
+		for j := range bases {
+			scalars[j].Subtract(scalars[j], term.Multiply(rho, z[j]))
+		}
+		e := curve.Reduce(group[i].challenge)
+		points, scalars = append(points, t, p), append(scalars, rho, e.Multiply(e, rho))
+	}
+	return curve.SumVarTime(scalars, points).Equal(curve.Identity()) == 1
+}
+
+// bitsHold tests TW + e·W = ⟨z_u,U⟩ + ⟨z_u∘(e-z_u),Q⟩ + z_w·B.
+func (s *Scheme) bitsHold(group []*candidate) bool {
+	return curveHolds(group, s.generators().bits, func(b *candidate) (t, p *curve.Point, z []*curve.Scalar) {
+		e, z := curve.Reduce(b.challenge), curve.ReduceAll(b.bitResponses)
+		for _, zu := range z[:s.form.bits] {
+			q := new(curve.Scalar).Subtract(e, zu)
+			z = append(z, q.Multiply(q, zu))
+		}
+		return b.tw, b.w, append(z, b.bitBlinding)
+	})
+}
+
+// commitmentHolds tests TC + e·C = ⟨v(z_u),G⟩ + z_r·B.
+func (s *Scheme) commitmentHolds(group []*candidate) bool {
+	return curveHolds(group, s.generators().slots, func(b *candidate) (t, p *curve.Point, z []*curve.Scalar) {
+		return b.tc, b.c, append(curve.ReduceAll(b.slots), curve.Reduce(b.blindingResponse))
+	})
+}
+
+// A powerEquation says that mask·value^e is a product of powers of two fixed
+// bases, with the exponents first and second.
+type powerEquation struct{ mask, value, e, first, second *big.Int }
+
+// combine merges equations under random weights ρ. It returns
+// Π mask^ρ·value^(ρe), Σ ρ·first and Σ ρ·second.
+func combine(m *modmath.Modulus, equations []powerEquation) (left, first, second *big.Int) {
+	var bases, exps []*big.Int
+	first, second, term := new(big.Int), new(big.Int), new(big.Int)
+	for i, rho := range weights(len(equations)) {
+		eq := equations[i]
+		bases, exps = append(bases, eq.mask, eq.value), append(exps, rho, new(big.Int).Mul(rho, eq.e))
+		first.Add(first, term.Mul(rho, eq.first))
+		if eq.second != nil {
+			second.Add(second, term.Mul(rho, eq.second))
+		}
+	}
+	return m.MultiExpVarTime(bases, exps), first, second
+}
+
+// linkHolds tests A·c^e = ±H^z_s·(1+N)^x(v(z_u),z_r) mod N².
+func (s *Scheme) linkHolds(group []*candidate) bool {
+	var equations []powerEquation
+	for _, b := range group {
+		for i, x := range s.plaintexts(b.slots, b.blindingResponse) {
+			equations = append(equations, powerEquation{b.keyMasks[i], b.Ciphertexts[i], b.challenge, b.keyResponses[i], x})
+		}
+	}
+	left, key, x := combine(s.modN2, equations)
+	return paillier.EqualUpToSign(left, s.encrypt(s.base().ExpVarTime(key)[0], x), s.params.Group.NSquared)
+}
+
+// auxHolds tests Taux·aux^e = ±pk^z_s mod N².
+func (s *Scheme) auxHolds(group []*candidate) bool {
+	var equations []powerEquation
+	for _, b := range group {
+		for i, aux := range b.envelope.aux {
+			equations = append(equations, powerEquation{b.envelope.auxMasks[i], aux, b.challenge, b.keyResponses[i], nil})
+		}
+	}
+	left, key, _ := combine(s.modN2, equations)
+	return paillier.EqualUpToSign(left, s.key().ExpVarTime(key)[0], s.params.Group.NSquared)
+}
+
+// integerHolds tests TD·D^e = ±g^z_r·h^z_μ mod N.
+func (s *Scheme) integerHolds(group []*candidate) bool {
+	equations := make([]powerEquation, len(group))
+	for i, b := range group {
+		equations[i] = powerEquation{b.envelope.integerMask, b.envelope.integer, b.challenge, b.blindingResponse, b.envelope.hidingResponse}
+	}
+	left, r, mu := combine(s.modN, equations)
+	n := s.params.Group.N
+	return paillier.EqualUpToSign(left, mulMod(s.blindingBase().ExpVarTime(r)[0], s.hidingBase().ExpVarTime(mu)[0], n), n)
+}

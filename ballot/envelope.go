@@ -1,0 +1,69 @@
+package ballot
+
+import (
+	"crypto/hpke"
+	"errors"
+	"math/big"
+
+	"narad/internal/wire"
+)
+
+// An Envelope holds a ballot's auxiliary values and their proof. Together with
+// the aggregator's key it opens the ballot, so only the collector may see it.
+type Envelope struct {
+	salt                 [64]byte
+	aux, auxMasks        []*big.Int // aux and Taux
+	integer, integerMask *big.Int   // D and TD
+	hidingResponse       *big.Int   // z_μ
+}
+
+// Aux returns the auxiliary value of each ciphertext.
+func (v *Envelope) Aux() []*big.Int { return v.aux }
+
+// EnvelopeKEM returns the key encapsulation of envelopes: ML-KEM-768 with X25519.
+func EnvelopeKEM() hpke.KEM { return hpke.MLKEM768X25519() }
+
+// hpkeOverhead is the encapsulated key and the authentication tag.
+const hpkeOverhead = 1120 + 16
+
+// EnvelopeSize returns the length of every encrypted envelope of this election.
+func (s *Scheme) EnvelopeSize() int {
+	return hpkeOverhead + 64 + (2*len(s.blocks)+1)*s.elementSize() + bytesFor(s.hidingResponseBits())
+}
+
+func (s *Scheme) writeSealed(w *wire.Writer, v *Envelope) *wire.Writer {
+	size := s.params.Group.Size()
+	return w.Raw(v.salt[:]).Ints(v.aux, 2*size).Ints(v.auxMasks, 2*size).Int(v.integer, size).Int(v.integerMask, size)
+}
+
+// seal commits the ballot to its envelope. The salt is twice as long as the
+// hash, so the seal shows nothing even to someone who can invert it.
+func (s *Scheme) seal(v *Envelope) [32]byte { return s.writeSealed(wire.Labelled("seal"), v).Sum() }
+
+func envelopeInfo(b *Ballot) []byte { return wire.Labelled("envelope").Raw(b.Tracker[:]).Bytes() }
+
+// EncryptEnvelope encrypts the envelope of b to the collector, bound to b's tracker.
+func (s *Scheme) EncryptEnvelope(collector hpke.PublicKey, b *Ballot, v *Envelope) ([]byte, error) {
+	plain := s.writeSealed(new(wire.Writer), v).Int(v.hidingResponse, bytesFor(s.hidingResponseBits()))
+	return hpke.Seal(collector, hpke.HKDFSHA256(), hpke.ChaCha20Poly1305(), envelopeInfo(b), plain.Bytes())
+}
+
+// OpenEnvelope decrypts the envelope of b and checks it against b's seal.
+func (s *Scheme) OpenEnvelope(collector hpke.PrivateKey, b *Ballot, encrypted []byte) (*Envelope, error) {
+	plain, err := hpke.Open(collector, hpke.HKDFSHA256(), hpke.ChaCha20Poly1305(), envelopeInfo(b), encrypted)
+	v, r, group := new(Envelope), wire.NewReader(plain), s.params.Group
+	if err != nil {
+		r.Fail(errors.New("it was not encrypted to this collector for this ballot"))
+	}
+	r.Fill(v.salt[:])
+	v.aux, v.auxMasks = s.readElements(r), s.readElements(r)
+	v.integer, v.integerMask = readElement(r, group.Size(), group.N), readElement(r, group.Size(), group.N)
+	v.hidingResponse = readResponse(r, s.hidingResponseBits())
+	if err := r.Done(); err != nil {
+		return nil, &Rejection{"envelope", "the envelope cannot be read: " + err.Error()}
+	}
+	if s.seal(v) != b.seal {
+		return nil, errSeal
+	}
+	return v, nil
+}

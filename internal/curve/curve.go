@@ -1,0 +1,98 @@
+// Package curve holds what Narad does on ristretto255 and with Ed25519.
+package curve
+
+import (
+	"crypto/rand"
+	"math/big"
+	"math/bits"
+	"slices"
+
+	"github.com/gtank/ristretto255"
+
+	"narad/internal/wire"
+)
+
+type (
+	// A Point is an element of ristretto255.
+	Point = ristretto255.Element
+	// A Scalar is an integer modulo the group's order ℓ.
+	Scalar = ristretto255.Scalar
+)
+
+var order, _ = new(big.Int).SetString("1000000000000000000000000000000014def9dea2f79cd65812631a5cf5d3ed", 16)
+
+// Generators returns the first n generators of a family. They come from a hash,
+// so nobody knows a relation among them.
+func Generators(family string, n int) []*Point {
+	points := make([]*Point, n)
+	for i := range points {
+		points[i], _ = Identity().SetUniformBytes(wire.Labelled("generator").Text(family).Count(i).Expand(64))
+	}
+	return points
+}
+
+// Identity returns a new neutral element.
+func Identity() *Point { return ristretto255.NewIdentityElement() }
+
+// Decode returns the point with a canonical encoding, or nil.
+func Decode(b [32]byte) *Point {
+	p, _ := new(Point).SetCanonicalBytes(b[:])
+	return p
+}
+
+// Encode returns the canonical encoding of p.
+func Encode(p *Point) [32]byte { return [32]byte(p.Bytes()) }
+
+// Reduce returns x mod ℓ.
+func Reduce(x *big.Int) *Scalar {
+	if x.Sign() < 0 || x.Cmp(order) >= 0 {
+		x = new(big.Int).Mod(x, order)
+	}
+	var b [32]byte
+	slices.Reverse(x.FillBytes(b[:]))
+	s, _ := new(Scalar).SetCanonicalBytes(b[:])
+	return s
+}
+
+// ReduceAll returns each of xs mod ℓ.
+func ReduceAll(xs []*big.Int) []*Scalar {
+	scalars := make([]*Scalar, len(xs))
+	for i, x := range xs {
+		scalars[i] = Reduce(x)
+	}
+	return scalars
+}
+
+// FromUint returns x as a scalar.
+func FromUint(x uint64) *Scalar { return Reduce(new(big.Int).SetUint64(x)) }
+
+// RandomScalar returns a uniform scalar.
+func RandomScalar() *Scalar {
+	var b [64]byte
+	rand.Read(b[:])
+	s, _ := new(Scalar).SetUniformBytes(b[:])
+	return s
+}
+
+// Sum returns Σ scalars[i]·points[i], in time that does not depend on the scalars.
+func Sum(scalars []*Scalar, points []*Point) *Point {
+	return Identity().MultiScalarMult(scalars, points)
+}
+
+// SumVarTime returns Σ scalars[i]·points[i], for public scalars.
+func SumVarTime(scalars []*Scalar, points []*Point) *Point {
+	return Identity().VarTimeMultiScalarMult(scalars, points)
+}
+
+// SmallSum returns Σ values[i]·points[i] for 0 ≤ values[i] ≤ largest. The number
+// of additions depends on largest alone.
+func SmallSum(values []int64, largest uint64, points []*Point) *Point {
+	sum, zero := Identity(), Identity()
+	for bit := bits.Len64(largest) - 1; bit >= 0; bit-- {
+		sum.Add(sum, sum)
+		for i, v := range values {
+			sum.Add(sum, [2]*Point{zero, points[i]}[v>>bit&1])
+		}
+	}
+	return sum
+}

@@ -287,7 +287,7 @@ func (d *Definition) Group() (*paillier.Group, error) {
 // ModulusWarning returns what every role must be told about a modulus other
 // than the default, or "".
 func (d *Definition) ModulusWarning() string {
-	if d.Modulus == "" {
+	if n, ok := new(big.Int).SetString(d.Modulus, 16); !ok || modulusText(n) == "" {
 		return ""
 	}
 	return "this election does not use the default modulus: whoever made it may know its factors, and a crafted one can expose ballots"

@@ -1,0 +1,103 @@
+package record
+
+import (
+	"hash/maphash"
+
+	"narad/ballot"
+	"narad/election"
+)
+
+// A box is an election.Box in memory. It keeps about 100 bytes per voter and no
+// ballot: those that the record does not mark as replaced go straight into the
+// tally. Voters lie in chunks, so that growing never copies them.
+type box struct {
+	chunks []*[chunkSize]voter
+	size   uint32
+	slots  []uint32 // open addressing: 1 + a voter's position, or 0
+	seed   maphash.Seed
+
+	tally *ballot.Tally
+	// promised counts the ballots marked as replaced that nothing has replaced yet.
+	promised int
+}
+
+const chunkSize = 1024
+
+type voter struct {
+	key, tracker    election.Hash
+	weight, entry   uint64
+	sequence        uint32
+	revoked, marked bool // marked: the last ballot is marked as replaced
+}
+
+func newBox(scheme *ballot.Scheme) *box {
+	return &box{slots: make([]uint32, chunkSize), seed: maphash.MakeSeed(), tally: scheme.NewTally()}
+}
+
+func (b *box) at(position uint32) *voter { return &b.chunks[position/chunkSize][position%chunkSize] }
+
+// slot returns the slot that holds key, or the empty one where it belongs.
+func (b *box) slot(key election.Hash) *uint32 {
+	mask := uint64(len(b.slots) - 1)
+	for i := maphash.Bytes(b.seed, key[:]); ; i++ {
+		if slot := &b.slots[i&mask]; *slot == 0 || b.at(*slot-1).key == key {
+			return slot
+		}
+	}
+}
+
+func (b *box) Voter(key election.Hash) (election.Voter, bool, error) {
+	slot := *b.slot(key)
+	if slot == 0 {
+		return election.Voter{}, false, nil
+	}
+	v := b.at(slot - 1)
+	return election.Voter{Key: key, Weight: v.weight, Revoked: v.revoked, Sequence: v.sequence, Tracker: v.tracker, Entry: v.entry}, true, nil
+}
+
+func (b *box) Put(v election.Voter) error {
+	if int(b.size) >= len(b.slots)/2 {
+		b.slots = make([]uint32, 2*len(b.slots))
+		for i := range b.size {
+			*b.slot(b.at(i).key) = i + 1
+		}
+	}
+	slot := b.slot(v.Key)
+	if *slot == 0 {
+		if b.size%chunkSize == 0 {
+			b.chunks = append(b.chunks, new([chunkSize]voter))
+		}
+		b.size++
+		*slot = b.size
+	}
+	stored := b.at(*slot - 1)
+	*stored = voter{v.Key, v.Tracker, v.Weight, v.Entry, v.Sequence, v.Revoked, stored.marked}
+	return nil
+}
+
+// count takes a ballot that the rules have accepted, with its mark.
+func (b *box) count(cast *ballot.Ballot, marked bool) error {
+	v := b.at(*b.slot(cast.Credential) - 1)
+	if v.marked {
+		b.promised--
+	} else if cast.Sequence > 1 {
+		return &election.Rejection{Rule: "mark", Reason: "the ballot replaces one that the record does not mark as replaced"}
+	}
+	if v.marked = marked; marked {
+		b.promised++
+		return nil
+	}
+	return b.tally.Add(cast, v.weight)
+}
+
+// checkMarks fails if a ballot is marked as replaced and is still its credential's last.
+func (b *box) checkMarks() error {
+	for i := uint32(0); b.promised > 0; i++ {
+		if v := b.at(i); v.marked {
+			return &Failure{v.entry, election.KindBallot, &election.Rejection{Rule: "mark", Reason: "the record marks the ballot as replaced, and no later ballot replaces it"}}
+		}
+	}
+	return nil
+}
+
+func (b *box) Sum() (ballot.Sum, error) { return b.tally.Sum(), b.checkMarks() }

@@ -1,0 +1,60 @@
+package record
+
+import (
+	"runtime"
+	"sync"
+	"sync/atomic"
+
+	"narad/election"
+)
+
+// batchBytes is the size of a batch of entries. Larger batches are cheaper per
+// ballot, and each core holds one.
+const batchBytes = 4 << 20
+
+// A checker checks stamps and proofs on all cores while the record is still being read.
+type checker struct {
+	rules   *election.Rules
+	checked func(entries int)
+
+	pending []*election.Entry
+	bytes   int
+	slots   chan struct{}
+	running sync.WaitGroup
+	mu      sync.Mutex
+	failure atomic.Pointer[Failure] // the earliest
+}
+
+func newChecker(rules *election.Rules, checked func(entries int)) *checker {
+	return &checker{rules: rules, checked: checked, slots: make(chan struct{}, runtime.GOMAXPROCS(0))}
+}
+
+func (c *checker) add(entry *election.Entry) {
+	c.pending, c.bytes = append(c.pending, entry), c.bytes+len(entry.Body)
+	if c.bytes >= batchBytes {
+		c.flush()
+	}
+}
+
+func (c *checker) flush() {
+	entries := c.pending
+	c.pending, c.bytes = nil, 0
+	c.slots <- struct{}{}
+	c.running.Go(func() {
+		defer func() { <-c.slots }()
+		bad, err := c.rules.CheckProofs(entries)
+		c.mu.Lock()
+		defer c.mu.Unlock()
+		if earlier := c.failure.Load(); err != nil && (earlier == nil || bad.Index < earlier.Index) {
+			c.failure.Store(&Failure{bad.Index, bad.Kind, err})
+		}
+		c.checked(len(entries))
+	})
+}
+
+// wait checks what is left, and returns the earliest failure or nil.
+func (c *checker) wait() *Failure {
+	c.flush()
+	c.running.Wait()
+	return c.failure.Load()
+}

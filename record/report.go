@@ -1,0 +1,146 @@
+package record
+
+import (
+	"fmt"
+	"time"
+
+	"narad/election"
+)
+
+// A Report describes a record that Verify has accepted.
+type Report struct {
+	Election   election.Hash       `json:"election"`
+	Title      string              `json:"title"`
+	Stage      election.Stage      `json:"stage"`
+	Reason     string              `json:"reason,omitempty"` // for a cancellation
+	Checkpoint election.Checkpoint `json:"checkpoint"`
+	// Closing is the checkpoint that ends with the release, which trustees sign.
+	Closing election.Checkpoint `json:"closing_checkpoint,omitzero"`
+
+	Voters     uint64 `json:"voters"`
+	RollWeight uint64 `json:"roll_weight"`
+	Ballots    uint64 `json:"ballots"` // one per credential that voted
+	Weight     uint64 `json:"weight"`
+	Replaced   uint64 `json:"replaced_ballots"`
+
+	// Questions is empty until the result is published.
+	Questions []election.Outcome `json:"questions"`
+
+	Trustees    []string `json:"trustees"`
+	Quorum      int      `json:"quorum"`
+	Fingerprint string   `json:"ceremony_fingerprint"`
+	DecryptedBy []int    `json:"decrypted_by,omitempty"`
+
+	Changes  []Change        `json:"changes,omitempty"`
+	Receipts []ReceiptStatus `json:"receipts,omitempty"`
+	Checked  []string        `json:"checked"`
+	Warnings []string        `json:"warnings,omitempty"`
+
+	rules *election.Rules
+	state *election.State
+}
+
+// A Change is a change to the roll or the deadline.
+type Change struct {
+	Entry uint64    `json:"entry"`
+	Time  time.Time `json:"time"`
+	// Late is set if ballots had been cast before the change.
+	Late     bool      `json:"late"`
+	Added    int       `json:"added,omitempty"`
+	Weight   uint64    `json:"added_weight,omitempty"`
+	Replaced int       `json:"replaced,omitempty"`
+	Deadline time.Time `json:"deadline,omitzero"`
+}
+
+func (c Change) String() string {
+	what := fmt.Sprintf("%s added with weight %d, %s replaced", count(c.Added, "voter"), c.Weight, count(c.Replaced, "credential"))
+	if !c.Deadline.IsZero() {
+		what = "deadline moved to " + c.Deadline.Format(time.RFC3339)
+	}
+	return fmt.Sprintf("entry %d, %s: %s", c.Entry, c.Time.Format(time.RFC3339), what)
+}
+
+func count[T int | uint32 | uint64](n T, noun string) string {
+	if n == 1 {
+		return "1 " + noun
+	}
+	return fmt.Sprintf("%d %ss", n, noun)
+}
+
+func (v *verifier) noteChange(entry *election.Entry) error {
+	change := Change{Entry: entry.Index, Time: entry.Time, Late: v.state.Casts > 0}
+	switch entry.Kind {
+	case election.KindDeadline:
+		change.Deadline = v.state.Deadline
+	case election.KindRoll:
+		c, err := v.rules.ParseRollChange(entry)
+		if err != nil {
+			return err
+		}
+		change.Added, change.Replaced = len(c.Additions), len(c.Replacements)
+		for _, a := range c.Additions {
+			change.Weight += a.Weight
+		}
+	default:
+		return nil
+	}
+	v.changes = append(v.changes, change)
+	return nil
+}
+
+func (v *verifier) report() (*Report, error) {
+	s, e := &v.state, v.rules
+	r := &Report{
+		Election: e.ID, Title: e.Title, Stage: s.Stage, Reason: s.Reason, Checkpoint: v.head, Closing: s.Closing,
+		Voters: s.Voters, RollWeight: s.RollWeight, Ballots: s.Ballots, Weight: s.Weight, Replaced: s.Casts - s.Ballots,
+		Questions: append([]election.Outcome{}, e.Outcomes(s)...),
+		Trustees:  e.Trustees, Quorum: e.Quorum, Fingerprint: e.Ceremony.Fingerprint(),
+		Changes: v.changes, Receipts: v.receipts.statuses(v.box), rules: e, state: s,
+	}
+	partials, err := e.Partials(s)
+	if err != nil {
+		return nil, err
+	}
+	for _, p := range partials {
+		r.DecryptedBy = append(r.DecryptedBy, p.Trustee)
+	}
+	r.describeChecks()
+	r.warn()
+	return r, nil
+}
+
+func (r *Report) describeChecks() {
+	r.Checked = []string{
+		"the manifest and its parameters",
+		fmt.Sprintf("the key ceremony of %s, with every signature and proof", count(len(r.Trustees), "trustee")),
+		fmt.Sprintf("the place, time and signature of all %d log entries, and the signed Merkle root", r.Checkpoint.Size),
+		fmt.Sprintf("the registrar's signature on %s", count(r.state.RollChanges, "roll change")),
+		fmt.Sprintf("the credential, signature, validity proof and ciphertext proof of %s", count(r.state.Casts, "ballot")),
+	}
+	if r.state.Released() {
+		r.Checked = append(r.Checked, "that the one release counts each credential's last ballot, and no other")
+	}
+	if len(r.DecryptedBy) > 0 {
+		r.Checked = append(r.Checked, fmt.Sprintf("the proof and signature of %s", count(len(r.DecryptedBy), "partial decryption")))
+	}
+	if r.Stage == election.Published {
+		r.Checked = append(r.Checked, "that the totals open the sum of the counted ballots' commitments")
+	}
+}
+
+func (r *Report) warn() {
+	if warning := r.rules.ModulusWarning(); warning != "" {
+		r.Warnings = append(r.Warnings, warning)
+	}
+	if s := r.state; !s.ClosedAt.IsZero() && s.ClosedAt.Before(s.Deadline) {
+		r.Warnings = append(r.Warnings, fmt.Sprintf("voting was closed at %s, before its deadline of %s",
+			s.ClosedAt.Format(time.RFC3339), s.Deadline.Format(time.RFC3339)))
+	}
+	if r.Stage == election.Closed && len(r.DecryptedBy) >= r.Quorum {
+		if _, err := r.rules.ResultEntry(r.state); err != nil {
+			r.Warnings = append(r.Warnings, err.Error())
+		} else {
+			r.Warnings = append(r.Warnings, "enough trustees have decrypted, and the board has not published the result")
+		}
+	}
+}

@@ -50,9 +50,12 @@ func (s *Scheme) CheckPublic(ballots ...*Ballot) []error {
 	return s.run(ballots, nil, s.publicChecks())
 }
 
-// CheckAll is CheckPublic, and also checks each ballot's envelope.
+// CheckAll is CheckPublic, and also checks each ballot's envelope. A ballot
+// whose envelope is nil or missing is rejected.
 func (s *Scheme) CheckAll(ballots []*Ballot, envelopes []*Envelope) []error {
-	return s.run(ballots, envelopes, append(s.publicChecks(), check{s.auxHolds, errAux}, check{s.integerHolds, errInteger}))
+	padded := make([]*Envelope, len(ballots))
+	copy(padded, envelopes)
+	return s.run(ballots, padded, append(s.publicChecks(), check{s.auxHolds, errAux}, check{s.integerHolds, errInteger}))
 }
 
 func (s *Scheme) validityChecks() []check {
@@ -67,10 +70,11 @@ func (s *Scheme) run(ballots []*Ballot, envelopes []*Envelope, checks []check) [
 	all := make([]*candidate, len(ballots))
 	for i, b := range ballots {
 		all[i] = &candidate{Ballot: b}
-		if envelopes != nil {
-			all[i].envelope = envelopes[i]
+		if all[i].err = s.admit(all[i]); all[i].err == nil && envelopes != nil {
+			if all[i].envelope = envelopes[i]; envelopes[i] == nil || s.seal(envelopes[i]) != b.seal {
+				all[i].err = errSeal
+			}
 		}
-		all[i].err = s.admit(all[i])
 	}
 	alive := slices.Clone(all)
 	for _, check := range checks {
@@ -86,14 +90,11 @@ func (s *Scheme) run(ballots []*Ballot, envelopes []*Envelope, checks []check) [
 	return errs
 }
 
-// admit does the checks that are not batched.
+// admit does the public checks that are not batched.
 func (s *Scheme) admit(b *candidate) error {
 	if len(b.encoded) != s.Size() || len(b.bitResponses) != s.form.bits ||
 		s.challenge(b.Ballot, s.form.offsets(b.bitResponses, b.challenge)).Cmp(b.challenge) != 0 {
 		return errChallenge
-	}
-	if b.envelope != nil && s.seal(b.envelope) != b.seal {
-		return errSeal
 	}
 	b.c, b.w, b.tc, b.tw = curve.Decode(b.Commitment), curve.Decode(b.bitCommitment), curve.Decode(b.slotMask), curve.Decode(b.bitMask)
 	if b.c == nil || b.w == nil || b.tc == nil || b.tw == nil {

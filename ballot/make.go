@@ -130,7 +130,10 @@ func (p *Prepared) Make(voter Voter, answers []Answer) (*Vote, error) {
 	s.sign(&b, voter.Key)
 	audit := &Audit{
 		Election: s.params.Election, Credential: b.Credential, Sequence: b.Sequence,
-		Answers: answers, blinding: p.r, rest: restHash(b.encoded),
+		blinding: p.r, rest: restHash(b.encoded),
+	}
+	for _, answer := range answers {
+		audit.Answers = append(audit.Answers, append(Answer{}, answer...))
 	}
 	p.secrets, p.keyPowers, p.maskPowers = secrets{}, nil, nil
 	return &Vote{&b, &envelope, audit}, nil

@@ -16,7 +16,7 @@ const (
 )
 
 // Limits on a ballot. They keep every slot within 64 bits at any capacity, and
-// a ballot below two megabytes.
+// a ballot below four megabytes.
 const (
 	MaxQuestions   = 100
 	MaxOptions     = 1000

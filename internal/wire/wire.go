@@ -48,6 +48,9 @@ func (w *Writer) Text(s string) *Writer { return w.Blob([]byte(s)) }
 
 // Int writes 0 ≤ x < 256^size in size bytes. It panics if x does not fit.
 func (w *Writer) Int(x *big.Int, size int) *Writer {
+	if x.Sign() < 0 {
+		panic("wire: negative integer")
+	}
 	w.buf = append(w.buf, make([]byte, size)...)
 	x.FillBytes(w.buf[len(w.buf)-size:])
 	return w

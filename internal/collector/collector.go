@@ -1,0 +1,173 @@
+// Package collector is the service that alone sees voters' auxiliary values, and
+// releases their product once.
+//
+// It is the commit point of an election: it checks everything itself, gives each
+// entry its place in the log, and stamps it. Nothing leaves it before it is
+// durable. The board's log is a copy, so after any crash the board fetches what
+// it lacks.
+package collector
+
+import (
+	"bytes"
+	"context"
+	"crypto/ed25519"
+	"embed"
+	"os"
+	"time"
+
+	"golang.org/x/sync/singleflight"
+
+	"narad/election"
+	"narad/internal/collectorapi"
+	"narad/internal/database"
+	"narad/internal/httpapi"
+	"narad/internal/ledger"
+)
+
+//go:embed migrations
+var migrations embed.FS
+
+// Schemas are the tables that a collector's database needs.
+var Schemas = []database.Schema{ledger.Schema, {Name: "collector", Migrations: migrations}}
+
+// A Collector is safe for concurrent use.
+type Collector struct {
+	db       *database.DB
+	ledger   *ledger.Ledger
+	keys     keyFolder
+	now      func() time.Time
+	releases singleflight.Group
+}
+
+// New returns the collector with its tables in db and its keys in a folder.
+func New(db *database.DB, keyDir string, now func() time.Time) (*Collector, error) {
+	return &Collector{db: db, ledger: ledger.New(db), keys: keyFolder(keyDir), now: now}, os.MkdirAll(keyDir, 0o700)
+}
+
+// Keys returns the collector's public keys for an election, and makes them on first use.
+func (c *Collector) Keys(reference string) (collectorapi.Keys, error) {
+	k, err := c.keys.create(reference)
+	if err != nil {
+		return collectorapi.Keys{}, err
+	}
+	return k.public()
+}
+
+func (k *keyFile) public() (collectorapi.Keys, error) {
+	envelope, err := k.envelopeKey()
+	if err != nil {
+		return collectorapi.Keys{}, httpapi.Conflict("%v", err)
+	}
+	return collectorapi.Keys{Signing: election.Hash(k.signer().Public().(ed25519.PublicKey)), Envelope: envelope.PublicKey().Bytes()}, nil
+}
+
+// Open starts an election's log with its manifest and ceremony.
+func (c *Collector) Open(ctx context.Context, reference string, opening collectorapi.Opening) error {
+	rules, err := ledger.NewRules(opening.Manifest, opening.Ceremony)
+	if err != nil {
+		return err
+	}
+	k, err := c.keys.read(reference)
+	if err != nil {
+		return err
+	}
+	public, err := k.public()
+	if err != nil {
+		return err
+	}
+	if rules.Reference != reference || rules.CollectorKey != public.Signing || !bytes.Equal(rules.EnvelopeKey, public.Envelope) {
+		return httpapi.Invalid("the manifest does not name this collector's keys for this election")
+	}
+	manifest := &election.Entry{Kind: election.KindManifest, Body: opening.Manifest}
+	return c.ledger.Update(ctx, rules, func(log *ledger.Log) error {
+		if log.State.Size > 0 {
+			row, err := log.Find(ledger.Digest(manifest))
+			if err == nil && row == nil {
+				err = httpapi.Conflict("the election has been opened with another manifest")
+			}
+			return err
+		}
+		if err := c.append(log, k.signer(), manifest); err != nil {
+			return err
+		}
+		return c.append(log, k.signer(), &election.Entry{Kind: election.KindCeremony, Body: opening.Ceremony})
+	})
+}
+
+func (c *Collector) append(log *ledger.Log, signer ed25519.PrivateKey, entry *election.Entry) error {
+	log.Rules.Stamp(entry, log.State, c.now(), signer)
+	return log.Append(entry)
+}
+
+// open returns an election's log and keys. Known is the size of the board's log.
+func (c *Collector) open(ctx context.Context, reference string, known uint64) (*ledger.Log, *keyFile, error) {
+	log, err := c.ledger.Open(ctx, reference)
+	if err != nil {
+		return nil, nil, err
+	}
+	k, err := c.keys.read(reference)
+	if err != nil {
+		return nil, nil, err
+	}
+	// Going on from an old copy would stamp two entries for one place.
+	if log.State.Size < known || log.State.Size < k.ReleaseIndex {
+		return nil, nil, httpapi.Conflict("the collector's database has lost entries that it stamped; its operator must restore the newest copy")
+	}
+	return log, k, nil
+}
+
+// Order appends a roll change, deadline change, close or cancellation, unless the
+// log has it already.
+func (c *Collector) Order(ctx context.Context, reference string, order collectorapi.Order) error {
+	switch order.Kind {
+	case election.KindRoll, election.KindDeadline, election.KindClose, election.KindCancel:
+	default:
+		return httpapi.Invalid("a %s is not an order", order.Kind)
+	}
+	view, k, err := c.open(ctx, reference, order.Known)
+	if err != nil {
+		return err
+	}
+	entry := &election.Entry{Kind: order.Kind, Body: order.Body}
+	err = c.ledger.Update(ctx, view.Rules, func(log *ledger.Log) error {
+		if row, err := log.Find(ledger.Digest(entry)); row != nil || err != nil {
+			return err
+		}
+		// The keys are read again under the log's lock, which a release holds as it changes them.
+		if k, err = c.keys.read(reference); err != nil {
+			return err
+		}
+		if k.Release != nil {
+			return &election.Rejection{Rule: "stage", Reason: "the collector has made its release, and takes no further order; try again"}
+		}
+		return c.append(log, k.signer(), entry)
+	})
+	if err != nil || order.Kind != election.KindCancel {
+		return err
+	}
+	if err := c.keys.retire(reference, k); err != nil {
+		return err
+	}
+	return c.erase(ctx, reference)
+}
+
+func (c *Collector) erase(ctx context.Context, reference string) error {
+	if err := c.db.Write(ctx, `DELETE FROM envelopes WHERE election = $1`, reference); err != nil {
+		return err
+	}
+	return c.db.Scrub(ctx)
+}
+
+// Entries returns a page of the log, from an index on.
+func (c *Collector) Entries(ctx context.Context, reference string, from uint64) (collectorapi.Page, error) {
+	log, err := c.ledger.Open(ctx, reference)
+	if err != nil {
+		return collectorapi.Page{}, err
+	}
+	rows, err := log.Page(from, 1000)
+	page := collectorapi.Page{Size: log.State.Size, Entries: make([][]byte, len(rows))}
+	for i, row := range rows {
+		page.Entries[i] = row.Data
+	}
+	return page, err
+}

@@ -1,0 +1,83 @@
+package collector
+
+import (
+	"crypto/ed25519"
+	"crypto/hpke"
+	"crypto/rand"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+
+	"narad/ballot"
+	"narad/internal/safefile"
+)
+
+const keyFileVersion = 1
+
+// A keyFile holds the collector's secrets for one election. It lies outside the
+// database, so that restoring a database brings back no destroyed key and allows
+// no second release.
+type keyFile struct {
+	Version  int    `json:"version"`
+	Signing  []byte `json:"signing_seed"`
+	Envelope []byte `json:"envelope_key,omitempty"` // gone after the release or a cancellation
+	// Release is the stamped entry of the one release, and ReleaseIndex its place.
+	Release      []byte `json:"release,omitempty"`
+	ReleaseIndex uint64 `json:"release_index,omitempty"`
+}
+
+func (k *keyFile) signer() ed25519.PrivateKey { return ed25519.NewKeyFromSeed(k.Signing) }
+
+var errKeyDestroyed = errors.New("the election's envelope key has been destroyed, after its release or cancellation")
+
+func (k *keyFile) envelopeKey() (hpke.PrivateKey, error) {
+	if k.Envelope == nil {
+		return nil, errKeyDestroyed
+	}
+	return ballot.EnvelopeKEM().NewPrivateKey(k.Envelope)
+}
+
+// A keyFolder holds one key file per election. References are safe as file names.
+type keyFolder string
+
+func (f keyFolder) path(reference string) string { return filepath.Join(string(f), reference+".key") }
+
+func (f keyFolder) read(reference string) (*keyFile, error) {
+	data, err := os.ReadFile(f.path(reference))
+	if err != nil {
+		return nil, fmt.Errorf("restore the collector's key file from its backup: %w", err)
+	}
+	k := new(keyFile)
+	if json.Unmarshal(data, k) != nil || k.Version != keyFileVersion || len(k.Signing) != ed25519.SeedSize {
+		return nil, fmt.Errorf("%s is damaged or from a newer narad; restore it from its backup", f.path(reference))
+	}
+	return k, nil
+}
+
+// create returns an election's keys, and makes them if there are none.
+func (f keyFolder) create(reference string) (*keyFile, error) {
+	k := &keyFile{Version: keyFileVersion, Signing: make([]byte, ed25519.SeedSize)}
+	rand.Read(k.Signing)
+	envelope, err := ballot.EnvelopeKEM().GenerateKey()
+	if err != nil {
+		return nil, err
+	}
+	if k.Envelope, err = envelope.Bytes(); err != nil {
+		return nil, err
+	}
+	data, _ := json.Marshal(k)
+	if err = safefile.Create(f.path(reference), data); errors.Is(err, fs.ErrExist) {
+		return f.read(reference)
+	}
+	return k, err
+}
+
+// retire stores k without its envelope key.
+func (f keyFolder) retire(reference string, k *keyFile) error {
+	k.Envelope = nil
+	data, _ := json.Marshal(k)
+	return safefile.Overwrite(f.path(reference), data)
+}

@@ -1,0 +1,142 @@
+package collector
+
+import (
+	"context"
+	"crypto/hpke"
+	"errors"
+	"fmt"
+	"math/big"
+	"runtime"
+
+	"golang.org/x/sync/errgroup"
+
+	"narad/ballot"
+	"narad/election"
+	"narad/internal/database"
+	"narad/internal/ledger"
+	"narad/internal/modmath"
+)
+
+// Release appends the one release to a closed election's log, and destroys the
+// envelope key and the envelopes. It goes on if the caller leaves, and a later
+// call finishes what a crash interrupted.
+func (c *Collector) Release(ctx context.Context, reference string) error {
+	_, err, _ := c.releases.Do(reference, func() (any, error) {
+		return nil, c.release(context.WithoutCancel(ctx), reference)
+	})
+	return err
+}
+
+func (c *Collector) release(ctx context.Context, reference string) error {
+	view, k, err := c.open(ctx, reference, 0)
+	if err != nil {
+		return err
+	}
+	if view.State.Released() {
+		return c.erase(ctx, reference)
+	}
+	if view.State.Stage != election.Closed {
+		return &election.Rejection{Rule: "stage", Reason: fmt.Sprintf("only a closed election is released, and this one is in the stage %q", view.State.Stage)}
+	}
+	if err := view.Rules.CheckTurnout(view.State); err != nil {
+		return err
+	}
+	var release election.Release
+	if k.Release == nil {
+		release, err = collect(ctx, view, k)
+	} else {
+		release.Sum, err = view.Sum()
+	}
+	if err != nil {
+		return err
+	}
+	err = c.ledger.Update(ctx, view.Rules, func(log *ledger.Log) error {
+		log.Counted = &release.Sum
+		return c.appendRelease(log, release)
+	})
+	if err != nil {
+		return err
+	}
+	return c.erase(ctx, reference)
+}
+
+// appendRelease appends the release that the key file holds. If it holds none,
+// fresh is stored there before the transaction can commit.
+func (c *Collector) appendRelease(log *ledger.Log, fresh election.Release) error {
+	k, err := c.keys.read(log.Rules.Reference)
+	if err != nil || log.State.Released() {
+		return err
+	}
+	if k.Release != nil {
+		entry, err := election.SplitEntry(k.ReleaseIndex, k.Release)
+		if err != nil {
+			return err
+		}
+		return log.Append(entry)
+	}
+	entry := log.Rules.ReleaseEntry(fresh)
+	if err := c.append(log, k.signer(), entry); err != nil {
+		return err
+	}
+	k.Release, k.ReleaseIndex = entry.Marshal(), entry.Index
+	return c.keys.retire(log.Rules.Reference, k)
+}
+
+// collect multiplies the counted ballots' auxiliary values. A wrong product cannot
+// be mended once the envelopes are gone, so each envelope is checked against its
+// seal again, and the product is computed twice, by different code.
+func collect(ctx context.Context, log *ledger.Log, k *keyFile) (release election.Release, err error) {
+	key, err := k.envelopeKey()
+	if err != nil {
+		return release, err
+	}
+	group, err := log.Rules.Group()
+	if err != nil {
+		return release, err
+	}
+	var fast []*modmath.Product
+	for range log.Rules.Scheme.Ciphertexts() {
+		fast, release.Aux = append(fast, modmath.NewSquareModulus(group.N).NewProduct()), append(release.Aux, big.NewInt(1))
+	}
+	release.Sum, err = log.Tally(func(counted []ledger.CountedBallot) error {
+		envelopes, err := openEnvelopes(ctx, log, key, counted)
+		if err != nil {
+			return err
+		}
+		for i, envelope := range envelopes {
+			for j, aux := range envelope.Aux() {
+				fast[j].Mul(aux, counted[i].Weight)
+				power := new(big.Int).Exp(aux, new(big.Int).SetUint64(counted[i].Weight), group.NSquared)
+				release.Aux[j].Mul(release.Aux[j], power).Mod(release.Aux[j], group.NSquared)
+			}
+		}
+		return nil
+	})
+	for j := range fast {
+		if err == nil && fast[j].Int().Cmp(release.Aux[j]) != 0 {
+			err = errors.New("two computations of the auxiliary product differ; check this machine's memory, and try again")
+		}
+	}
+	return release, err
+}
+
+func openEnvelopes(ctx context.Context, log *ledger.Log, key hpke.PrivateKey, counted []ledger.CountedBallot) ([]*ballot.Envelope, error) {
+	envelopes := make([]*ballot.Envelope, len(counted))
+	var workers errgroup.Group
+	workers.SetLimit(runtime.GOMAXPROCS(0))
+	for i, entry := range counted {
+		workers.Go(func() error {
+			var data []byte
+			_, err := log.Querier.Get(ctx, database.Into{&data},
+				`SELECT data FROM envelopes WHERE election = $1 AND position = $2`, log.Rules.Reference, entry.Index)
+			if err != nil {
+				return err
+			}
+			if envelopes[i], err = log.Rules.Scheme.OpenEnvelope(key, entry.Ballot, data); err != nil {
+				return fmt.Errorf("the stored envelope of entry %d is missing or damaged, so nothing was released; restore the collector's database", entry.Index)
+			}
+			return nil
+		})
+	}
+	return envelopes, workers.Wait()
+}

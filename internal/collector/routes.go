@@ -1,0 +1,52 @@
+package collector
+
+import (
+	"context"
+	"crypto/sha256"
+	"crypto/subtle"
+	"log/slog"
+	"net/http"
+
+	"narad/election"
+	"narad/internal/collectorapi"
+	"narad/internal/httpapi"
+)
+
+// Routes adds the collector's API to mux. Every route needs the board's token.
+func (c *Collector) Routes(mux *http.ServeMux, token string, log *slog.Logger) {
+	s, want := httpapi.New(mux, collectorapi.Prefix, "Narad collector", log), sha256.Sum256([]byte(token))
+	route := func(method, path, id, summary string) httpapi.Route {
+		return httpapi.Route{
+			Pattern: method + " /elections/{reference}" + path, ID: id, Summary: summary, MaxBody: 3 * election.MaxEntrySize,
+			Check: func(ctx context.Context, given string) (context.Context, error) {
+				if got := sha256.Sum256([]byte(given)); given == "" || subtle.ConstantTimeCompare(got[:], want[:]) != 1 {
+					return nil, httpapi.Unauthenticated("the collector's token is missing or wrong; give the board the content of the collector's token file")
+				}
+				return ctx, nil
+			},
+		}
+	}
+	httpapi.Handle(s, route("POST", "/keys", "keys", "Make or fetch the collector's keys for an election"),
+		func(_ context.Context, in *httpapi.Election) (collectorapi.Keys, error) { return c.Keys(in.Reference) })
+	httpapi.HandleEmpty(s, route("PUT", "", "open", "Start the log"),
+		func(ctx context.Context, in *httpapi.ElectionWith[collectorapi.Opening]) error {
+			return c.Open(ctx, in.Reference, in.Body)
+		})
+	httpapi.Handle(s, route("POST", "/ballots", "cast", "Check and commit ballots"),
+		func(ctx context.Context, in *httpapi.ElectionWith[collectorapi.Batch]) ([]collectorapi.Verdict, error) {
+			return c.Cast(ctx, in.Reference, in.Body)
+		})
+	httpapi.HandleEmpty(s, route("POST", "/orders", "order", "Commit a roll change, deadline change, close or cancellation"),
+		func(ctx context.Context, in *httpapi.ElectionWith[collectorapi.Order]) error {
+			return c.Order(ctx, in.Reference, in.Body)
+		})
+	httpapi.HandleEmpty(s, route("POST", "/release", "release", "Make the one release"),
+		func(ctx context.Context, in *httpapi.Election) error { return c.Release(ctx, in.Reference) })
+	httpapi.Handle(s, route("GET", "/entries", "entries", "Read the log"),
+		func(ctx context.Context, in *struct {
+			httpapi.Election
+			From uint64 `query:"from"`
+		}) (collectorapi.Page, error) {
+			return c.Entries(ctx, in.Reference, in.From)
+		})
+}

@@ -1,0 +1,134 @@
+// Package database opens a service's database and migrates its tables.
+package database
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"fmt"
+	"io/fs"
+	"net/url"
+	"os"
+	"path/filepath"
+	"runtime"
+	"sync"
+
+	"github.com/pressly/goose/v3"
+	_ "modernc.org/sqlite" // the "sqlite" driver
+)
+
+// A DB is a database. Its own Querier methods only read; writes go through Update.
+type DB struct {
+	Querier
+	readers, writer *pool
+}
+
+// A pool is a set of connections with the statements prepared on them.
+type pool struct {
+	*sql.DB
+	statements sync.Map // query → *sql.Stmt
+}
+
+// A Schema is one package's tables, as a folder "migrations" of goose files.
+type Schema struct {
+	Name       string
+	Migrations fs.FS
+}
+
+// Open opens or creates an SQLite file, readable by its owner alone, and brings
+// the schemas up to date.
+func Open(ctx context.Context, path string, schemas ...Schema) (*DB, error) {
+	db, err := openSQLite(path)
+	if err != nil {
+		return nil, fmt.Errorf("opening the database %s: %w", path, err)
+	}
+	for _, schema := range schemas {
+		if err := db.migrate(ctx, schema); err != nil {
+			return nil, errors.Join(fmt.Errorf("preparing the database %s: %w", path, err), db.Close())
+		}
+	}
+	return db, nil
+}
+
+func openSQLite(path string) (*DB, error) {
+	if err := os.MkdirAll(filepath.Dir(path), 0o700); err != nil {
+		return nil, err
+	}
+	// Closing any descriptor of a file drops the process's locks on it, so an
+	// existing file is left alone.
+	if f, err := os.OpenFile(path, os.O_CREATE|os.O_EXCL, 0o600); err == nil {
+		_ = f.Close()
+	}
+	open := func(connections int, settings string) (*pool, error) {
+		db, err := sql.Open("sqlite", "file:"+(&url.URL{Path: filepath.ToSlash(path)}).EscapedPath()+"?_pragma=busy_timeout(30000)"+settings)
+		if err != nil {
+			return nil, err
+		}
+		db.SetMaxOpenConns(connections)
+		db.SetMaxIdleConns(connections)
+		return &pool{DB: db}, nil
+	}
+	// A commit is on disk when it returns, and deleted rows are overwritten.
+	writer, err := open(1, "&_txlock=immediate&_pragma=page_size(16384)&_pragma=journal_mode(wal)&_pragma=synchronous(full)&_pragma=secure_delete(on)&_pragma=cache_size(-16384)")
+	if err != nil {
+		return nil, err
+	}
+	readers, err := open(2*runtime.GOMAXPROCS(0), "&_pragma=query_only(on)")
+	if err != nil {
+		return nil, errors.Join(err, writer.Close())
+	}
+	return &DB{Querier{pool: readers}, readers, writer}, nil
+}
+
+func (db *DB) migrate(ctx context.Context, schema Schema) error {
+	files, err := fs.Sub(schema.Migrations, "migrations")
+	if err != nil {
+		return err
+	}
+	provider, err := goose.NewProvider(goose.DialectSQLite3, db.writer.DB, files, goose.WithTableName(schema.Name+"_version"))
+	if err != nil {
+		return err
+	}
+	if _, err = provider.Up(ctx); err != nil {
+		return err
+	}
+	stored, known, err := provider.GetVersions(ctx)
+	if err == nil && stored > known {
+		err = fmt.Errorf("its %s tables are version %d and this narad knows version %d; run a newer narad", schema.Name, stored, known)
+	}
+	return err
+}
+
+// Close closes the database.
+func (db *DB) Close() error { return errors.Join(db.readers.Close(), db.writer.Close()) }
+
+// Update runs change in a transaction. If it returns nil, the change is durable;
+// if change fails, nothing has changed. Change must use only the Querier that it
+// is given.
+func (db *DB) Update(ctx context.Context, change func(Querier) error) error {
+	tx, err := db.writer.BeginTx(ctx, nil)
+	if err != nil {
+		return err
+	}
+	defer func() { _ = tx.Rollback() }()
+	if err := change(Querier{tx: &transaction{tx, map[string]*sql.Stmt{}}}); err != nil {
+		return err
+	}
+	return tx.Commit()
+}
+
+// Write runs one statement in a transaction of its own.
+func (db *DB) Write(ctx context.Context, query string, args ...any) error {
+	return db.Update(ctx, func(q Querier) error { return q.Exec(ctx, query, args...) })
+}
+
+// Scrub empties the write-ahead log, which still holds the rows that earlier
+// transactions erased.
+func (db *DB) Scrub(ctx context.Context) error {
+	var busy, frames, moved int
+	err := db.writer.QueryRowContext(ctx, "PRAGMA wal_checkpoint(TRUNCATE)").Scan(&busy, &frames, &moved)
+	if err == nil && busy != 0 {
+		err = errors.New("a long read keeps erased rows in the write-ahead log")
+	}
+	return err
+}

@@ -158,6 +158,7 @@ func cheatVectors() electionVector {
 	e := f.electionVector(
 		f.ballotVector("fractional blinding", "integer", f.fractional()),
 		f.ballotVector("another election", "challenge", f.elsewhere().forge(cheat{})),
+		f.ballotVector("point with its top bit set", "encoding", f.forge(cheat{stated: func(p *Prepared) { p.ballot.Commitment[31] |= 0x80 }})),
 		f.ballotVector("zero ciphertext", "encoding", f.forge(cheat{stated: func(p *Prepared) { p.ballot.Ciphertexts[0].SetInt64(0) }})),
 		f.ballotVector("zero aux", "envelope", f.forge(cheat{stated: func(p *Prepared) { p.envelope.aux[0].SetInt64(0) }})))
 	for _, name := range slices.Sorted(maps.Keys(trials)) {

@@ -1,6 +1,7 @@
 package election
 
 import (
+	"cmp"
 	"encoding/hex"
 	"errors"
 	"fmt"
@@ -210,10 +211,11 @@ func (d *Definition) checkNumbers() *FieldError {
 	if d.Capacity > ballot.MaxCapacity {
 		return fieldError("capacity", "capacity is %d; set it to %d or less", d.Capacity, uint64(ballot.MaxCapacity))
 	}
-	if d.MinBallots > ballot.MaxCapacity || (d.Capacity > 0 && d.MinBallots > d.Capacity) {
-		return fieldError("min_ballots", "min_ballots is %d, more than the roll can hold; lower it, or raise capacity", d.MinBallots)
+	minBallots := cmp.Or(d.MinBallots, DefaultMinBallots)
+	if minBallots > cmp.Or(d.Capacity, ballot.MaxCapacity) {
+		return fieldError("min_ballots", "min_ballots is %d, more than the roll can hold; lower it, or raise capacity", minBallots)
 	}
-	if least := ballot.LeastSlotBits(d.rules(), max(d.Capacity, 1)); d.SlotBits != 0 && (d.SlotBits < least || d.SlotBits > 64) {
+	if least := ballot.LeastSlotBits(d.rules(), max(d.Capacity, minBallots)); d.SlotBits != 0 && (d.SlotBits < least || d.SlotBits > 64) {
 		return fieldError("slot_bits", "slot_bits is %d; set it from %d to 64 so that no total can overflow, or remove it", d.SlotBits, least)
 	}
 	if d.ComplaintMinutes > maxComplaintMinutes {
@@ -245,7 +247,7 @@ func (d *Definition) checkRoles() *FieldError {
 	if err := trustee.CheckQuorum(quorum, len(names)); err != nil {
 		return fieldError("quorum", "%v", err)
 	}
-	if key, err := hex.DecodeString(d.Registrar); err != nil || (len(key) != 0 && len(key) != 32) {
+	if key, err := hex.DecodeString(d.Registrar); err != nil || (len(key) != 0 && (len(key) != 32 || anyoneCanSign([32]byte(key)))) {
 		return fieldError("registrar", "registrar is not a public key; copy the 64 characters that `narad registrar init` prints")
 	}
 	return checkNames("trustees", "trustee", names)
@@ -311,12 +313,14 @@ func (d Definition) Resolved(rollWeight uint64) Definition {
 		d.MinBallots = DefaultMinBallots
 	}
 	if d.Capacity == 0 {
-		d.Capacity = max(DefaultCapacity, d.MinBallots)
-		if rollWeight > 0 {
+		d.Capacity = DefaultCapacity
+		if rollWeight = min(rollWeight, ballot.MaxCapacity); rollWeight > 0 {
 			d.Capacity = min(2*rollWeight+100, ballot.MaxCapacity)
 		}
-		for d.SlotBits > 0 && d.Capacity > max(rollWeight, 1) && ballot.LeastSlotBits(d.rules(), d.Capacity) > d.SlotBits {
-			d.Capacity = max(d.Capacity/2, rollWeight, 1)
+		least := max(rollWeight, d.MinBallots)
+		d.Capacity = max(d.Capacity, least)
+		for d.SlotBits > 0 && d.Capacity > least && ballot.LeastSlotBits(d.rules(), d.Capacity) > d.SlotBits {
+			d.Capacity = max(d.Capacity/2, least)
 		}
 	}
 	if d.SlotBits == 0 {

@@ -3,9 +3,11 @@ package election
 import (
 	"encoding/hex"
 	"math/big"
+	"strings"
 	"time"
 
 	"narad/ballot"
+	"narad/internal/curve"
 	"narad/internal/wire"
 	"narad/trustee"
 )
@@ -60,11 +62,14 @@ func readTexts(r *wire.Reader, most int) []string {
 }
 
 // Marshal returns the bytes whose hash is the election id. It fails if the
-// definition's modulus is unusable.
+// definition's modulus is unusable, or its registrar is not RegistrarKey.
 func (m *Manifest) Marshal() ([]byte, error) {
 	group, err := m.Group()
 	if err != nil {
 		return nil, err
+	}
+	if m.Registrar != "" && !strings.EqualFold(m.Registrar, Hash(m.RegistrarKey).String()) {
+		return nil, fieldError("registrar", "the manifest's registrar key is not the one that the definition names")
 	}
 	w := new(wire.Writer).U8(manifestVersion).Text(m.Reference).Text(m.Title).Text(m.Description).Count(len(m.Links))
 	for _, link := range m.Links {
@@ -125,5 +130,14 @@ func (m *Manifest) check() error {
 	if unresolved {
 		return fieldError("", "it leaves a setting open")
 	}
+	if anyoneCanSign(m.BoardKey) || anyoneCanSign(m.CollectorKey) || anyoneCanSign(m.RegistrarKey) {
+		return fieldError("", "anyone could sign with the key of its board, collector or registrar")
+	}
 	return m.Check()
+}
+
+// anyoneCanSign reports whether key has small order, as the zero key has. The
+// signature (neutral point, 0) holds for exactly those keys.
+func anyoneCanSign(key [32]byte) bool {
+	return curve.Verify(curve.Signed{Key: key, Signature: [64]byte{1}})
 }

@@ -149,6 +149,9 @@ func (r *Rules) Admit(state *State, box Box, b *ballot.Ballot, now time.Time) (V
 }
 
 func (r *Rules) applyBallot(state *State, box Box, entry *Entry) error {
+	if entry.Ballot == nil {
+		return reject("encoding", "the ballot has not been parsed; read entries with ParseEntry")
+	}
 	voter, err := r.Admit(state, box, entry.Ballot, entry.Time)
 	if err != nil {
 		return err

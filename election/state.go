@@ -1,7 +1,9 @@
 package election
 
 import (
+	"errors"
 	"fmt"
+	"math/bits"
 	"slices"
 	"time"
 
@@ -100,7 +102,9 @@ func ParseState(data []byte) (*State, error) {
 	s, r := new(State), wire.NewReader(data)
 	r.Version(stateVersion)
 	s.Size = r.U64()
-	s.peaks = readHashes(r)
+	if s.peaks = readHashes(r); len(s.peaks) != bits.OnesCount64(s.Size) {
+		r.Fail(errors.New("its tree does not fit its size"))
+	}
 	s.Stage, s.Time, s.Deadline, s.ClosedAt = Stage(r.Text()), instant(r.U64()), instant(r.U64()), instant(r.U64())
 	s.Voters, s.RollWeight, s.Ballots, s.Weight, s.Casts = r.U64(), r.U64(), r.U64(), r.U64(), r.U64()
 	s.RollChanges, s.DeadlineChanges = r.U32(), r.U32()

@@ -111,3 +111,15 @@ func (r *Reader) Next() (entry []byte, replaced bool, err error) {
 	entry, err = r.blob(election.MaxEntrySize)
 	return entry, mark == 1, err
 }
+
+// end checks that nothing is left to read.
+func (r *Reader) end() error {
+	switch _, err := r.r.Peek(1); {
+	case err == nil:
+		return &election.Rejection{Rule: "checkpoint", Reason: "the record goes on past its checkpoint"}
+	case errors.Is(err, io.EOF):
+		return nil
+	default:
+		return err
+	}
+}

@@ -136,6 +136,10 @@ func (r *Report) warn() {
 		r.Warnings = append(r.Warnings, fmt.Sprintf("voting was closed at %s, before its deadline of %s",
 			s.ClosedAt.Format(time.RFC3339), s.Deadline.Format(time.RFC3339)))
 	}
+	if r.Stage == election.Cancelled && r.state.Released() {
+		r.Warnings = append(r.Warnings, fmt.Sprintf("the election was cancelled after the release, with %s in the log: the board may have known the result",
+			count(len(r.DecryptedBy), "partial decryption")))
+	}
 	if r.Stage == election.Closed && len(r.DecryptedBy) >= r.Quorum {
 		if _, err := r.rules.ResultEntry(r.state); err != nil {
 			r.Warnings = append(r.Warnings, err.Error())

@@ -52,6 +52,8 @@ const tableUses = 16
 
 type verifier struct {
 	Options
+	newRules func(*election.Election, []byte) (*election.Rules, error)
+
 	reader   *Reader
 	rules    *election.Rules
 	head     election.Checkpoint
@@ -66,7 +68,10 @@ type verifier struct {
 // proof, on all cores. The election may still be in progress. A broken rule gives
 // an *election.Rejection, inside a *Failure where one entry is at fault.
 func Verify(ctx context.Context, r io.Reader, opts Options) (*Report, error) {
-	v := &verifier{Options: opts}
+	return (&verifier{Options: opts, newRules: election.NewRules}).verify(ctx, r)
+}
+
+func (v *verifier) verify(ctx context.Context, r io.Reader) (*Report, error) {
 	first, err := v.start(r)
 	if err != nil {
 		return nil, err
@@ -103,7 +108,7 @@ func (v *verifier) start(r io.Reader) (first [2]*election.Entry, err error) {
 	if v.head, err = e.OpenCheckpoint(v.reader.Checkpoint); err != nil {
 		return first, fmt.Errorf("the head of the record does not fit the manifest in entry 0: %w", err)
 	}
-	if v.rules, err = election.NewRules(e, first[1].Body); err != nil {
+	if v.rules, err = v.newRules(e, first[1].Body); err != nil {
 		return first, at(1, election.KindCeremony, err)
 	}
 	if v.receipts, err = newReceipts(e, v.Receipts, v.head); err != nil {
@@ -151,8 +156,8 @@ func (v *verifier) run(ctx context.Context, first [2]*election.Entry) error {
 			return at(entry.Index, entry.Kind, err)
 		}
 	}
-	if _, _, err := v.reader.Next(); !errors.Is(err, io.EOF) {
-		return at(v.state.Size, 0, &election.Rejection{Rule: "checkpoint", Reason: "the record goes on past its checkpoint"})
+	if err := v.reader.end(); err != nil {
+		return at(v.state.Size, 0, err)
 	}
 	if v.state.Checkpoint() != v.head {
 		return &election.Rejection{Rule: "checkpoint", Reason: "the entries do not hash to the root in the record's checkpoint"}

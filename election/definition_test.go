@@ -54,7 +54,7 @@ func TestMistakesInADefinition(t *testing.T) {
 		{0, "links", "web address", link("Rules", "https://example.org\n", 1)},
 		{0, "questions", "", func(d *def) { d.Questions = nil }},
 		{0, "questions", "ask at most", func(d *def) { d.Questions = make([]election.Question, ballot.MaxQuestions+1) }},
-		{2, "text", "empty", func(d *def) { d.Questions = append(d.Questions, election.Question{}) }},
+		{2, "text", "question 2: the text is empty", func(d *def) { d.Questions = append(d.Questions, election.Question{}) }},
 		{1, "description", "too long", func(d *def) { d.Questions[0].Description = strings.Repeat("a", election.MaxDescription+1) }},
 		{1, "max", "from 1 to 3", func(d *def) { d.Questions[0].Max = 4 }},
 		{1, "seats", "from 1 to 3", func(d *def) { d.Questions[0].Seats = 4 }},

@@ -203,3 +203,10 @@ func TestWrongMarks(t *testing.T) {
 		}
 	}
 }
+
+func TestFailureSaysWhereAndWhy(t *testing.T) {
+	e := voting(t)
+	wantEqual(t, verify(t, e.Record(2)).Error(), "entry 2: only a ballot can be marked as replaced (rule: mark)")
+	e.Force(e.CloseOrder(et.Collector))
+	wantEqual(t, verify(t, e.Record()).Error(), "entry 6 (close): the close is not signed by this election's board (rule: authority)")
+}

@@ -3,8 +3,10 @@ package record_test
 import (
 	"bytes"
 	"context"
+	"crypto/rand"
 	"errors"
 	"io"
+	"math/big"
 	"slices"
 	"testing"
 	"testing/iotest"
@@ -141,6 +143,17 @@ func TestInterruptionsBlameNobody(t *testing.T) {
 	cancel()
 	_, err := record.VerifyCached(ctx, file, record.Options{})
 	wantEqual(t, err, context.Canceled)
-	_, err = record.VerifyCached(t.Context(), file, record.Options{Visit: func(*election.Rules, *election.State, *election.Entry) error { return lost }})
+	_, err = record.VerifyCached(t.Context(), file, record.Options{Visit: func(_ *election.Rules, _ *election.State, entry *election.Entry) error {
+		if entry.Kind == election.KindCeremony {
+			return lost
+		}
+		return nil
+	}})
 	wantEqual(t, err, lost)
+}
+
+func TestOtherModulusIsFlagged(t *testing.T) {
+	d := et.Definition()
+	d.Modulus = new(big.Int).Mul(et.Must(rand.Prime(rand.Reader, 1024)), et.Must(rand.Prime(rand.Reader, 1024))).Text(16)
+	wantWarning(t, accept(t, et.New(t, d)), "does not use the default modulus")
 }

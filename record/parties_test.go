@@ -58,6 +58,11 @@ func TestReceiptsAgainstTheRecord(t *testing.T) {
 		fork := voting(t)
 		fork.Add(fork.Ballot(2, red))
 		wantFailure(t, verify(t, e.Record(), fork.Receipt(6)), 6, "fork")
+		_, err := record.VerifyCached(t.Context(), e.Record(), record.Options{
+			Receipts: []*election.Receipt{fork.Receipt(6)},
+			Visit:    func(*election.Rules, *election.State, *election.Entry) error { return nil },
+		})
+		wantFailure(t, err, 6, "fork")
 	})
 	t.Run("damaged", func(t *testing.T) {
 		receipt := e.Receipt(4)

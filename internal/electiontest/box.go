@@ -32,7 +32,7 @@ func (b *Box) clone() *Box {
 // Voter implements election.Box.
 func (b *Box) Voter(key election.Hash) (election.Voter, bool, error) {
 	v, found := b.Voters[key]
-	return v, found, b.Err
+	return v, found && b.Err == nil, b.Err
 }
 
 // Put implements election.Box.

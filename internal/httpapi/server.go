@@ -109,6 +109,9 @@ type Election struct {
 	Reference string `path:"reference" pattern:"^[a-z0-9]{6,32}$" doc:"The election's name on its board."`
 }
 
+// Name returns the reference.
+func (e Election) Name() string { return e.Reference }
+
 // ElectionWith is Election with a body.
 type ElectionWith[T any] struct {
 	Election

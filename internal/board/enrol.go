@@ -1,0 +1,102 @@
+package board
+
+import (
+	"context"
+	"errors"
+
+	"narad/ballot"
+	"narad/election"
+	"narad/internal/database"
+	"narad/internal/ledger"
+)
+
+// A pending is a credential that has been drawn and stored, and may not be on the roll yet.
+type pending struct {
+	number, weight uint64
+	code           string
+	key            election.Hash
+	old            []byte // the public key that it replaces, or nil
+}
+
+// enrol is the board as registrar: it puts every pending credential on the roll.
+// A code is stored before its key is sent and handed out only once the key is in
+// the log, so a crash at any point loses none.
+func (b *Board) enrol(ctx context.Context, f *file, rules *election.Rules) error {
+	d := b.desk(f.reference)
+	d.enrolling.Lock()
+	defer d.enrolling.Unlock()
+	for conflicts := 0; ; {
+		waiting, err := b.pending(ctx, rules)
+		if err != nil || len(waiting) == 0 {
+			return err
+		}
+		log, err := b.sync(ctx, rules)
+		if err != nil {
+			return err
+		}
+		change, err := b.confirm(ctx, log, waiting)
+		if err != nil {
+			return err
+		}
+		if len(change.Additions)+len(change.Replacements) == 0 {
+			continue
+		}
+		_, err = b.order(ctx, log, change.Sign(rules.ID, f.registrar))
+		// Another change came first, or a voter used the credential: look again.
+		if r, ok := errors.AsType[*election.Rejection](err); ok && (r.Rule == "sequence" || r.Rule == "used") && conflicts < 10 {
+			conflicts++
+		} else if err != nil {
+			return err
+		}
+	}
+}
+
+// pending returns the next pending credentials. They come in the order of their
+// random codes, so the split into roll changes says nothing about whose they are.
+func (b *Board) pending(ctx context.Context, rules *election.Rules) (waiting []pending, err error) {
+	var p pending
+	err = b.DB.Each(ctx, database.Into{&p.number, &p.weight, &p.code, &p.old}, func() { waiting = append(waiting, p) }, `
+		SELECT number, weight, next_code, public_key FROM people WHERE election = $1 AND next_code IS NOT NULL
+		ORDER BY next_code LIMIT $2`, rules.Reference, election.MaxRollChange)
+	for i := 0; i < len(waiting) && err == nil; i++ {
+		var credential ballot.Credential
+		credential, err = ballot.ParseCredential(waiting[i].code)
+		waiting[i].key = credential.PublicKey(rules.ID)
+	}
+	return waiting, err
+}
+
+// confirm hands out the credentials that the log has, gives up those that would
+// replace a used one, and returns the change that the rest need.
+func (b *Board) confirm(ctx context.Context, view *ledger.Log, waiting []pending) (change election.RollChange, err error) {
+	err = b.ledger.Update(ctx, view.Rules, func(log *ledger.Log) error {
+		change = election.RollChange{Number: log.State.RollChanges + 1}
+		for _, p := range waiting {
+			if err := p.advance(ctx, log, &change); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+	return change, err
+}
+
+func (p pending) advance(ctx context.Context, log *ledger.Log, change *election.RollChange) error {
+	_, enrolled, err := log.Voter(p.key)
+	switch {
+	case err != nil:
+		return err
+	case enrolled:
+		return log.Querier.Exec(ctx, `UPDATE people SET code = next_code, next_code = NULL, public_key = $4 WHERE election = $1 AND number = $2 AND next_code = $3`,
+			log.Rules.Reference, p.number, p.code, p.key[:])
+	case p.old == nil:
+		change.Additions = append(change.Additions, election.Addition{Key: p.key, Weight: p.weight})
+		return nil
+	}
+	old, _, err := log.Voter(election.Hash(p.old))
+	if err == nil && old.Sequence > 0 {
+		return log.Querier.Exec(ctx, `UPDATE people SET next_code = NULL WHERE election = $1 AND number = $2 AND next_code = $3`, log.Rules.Reference, p.number, p.code)
+	}
+	change.Replacements = append(change.Replacements, election.Replacement{Old: old.Key, New: p.key})
+	return err
+}

@@ -1,0 +1,157 @@
+package board
+
+import (
+	"context"
+	"crypto/rand"
+	"encoding/json"
+	"slices"
+	"strings"
+	"time"
+	_ "time/tzdata" // time zones, on machines without their own
+
+	"narad/api"
+	"narad/election"
+	"narad/internal/account"
+	"narad/internal/database"
+	"narad/internal/httpapi"
+)
+
+// A Managed is an election in the hands of one of its organisers. Only Create
+// and Manage return one, so none of its methods can be reached without that check.
+type Managed struct {
+	board     *Board
+	Reference string
+}
+
+// Manage returns an election that an account organises. To anyone else it does
+// not exist.
+func (b *Board) Manage(ctx context.Context, who account.Account, reference string) (*Managed, error) {
+	found, err := b.DB.Get(ctx, database.Into{&reference}, `SELECT election FROM organisers WHERE account = $1 AND election = $2`, who.ID, reference)
+	if err != nil {
+		return nil, err
+	}
+	if !found {
+		return nil, errNoElection
+	}
+	return &Managed{b, reference}, nil
+}
+
+func encodeDraft(d *election.Definition) (string, error) {
+	if err := d.CheckDraft(); err != nil {
+		return "", err
+	}
+	if _, err := time.LoadLocation(d.TimeZone); err != nil || d.TimeZone == "Local" {
+		return "", httpapi.Invalid("%q is not a time zone; give a name such as Europe/Paris", d.TimeZone)
+	}
+	data, err := json.Marshal(d)
+	return string(data), err
+}
+
+func randomSeed() []byte {
+	seed := make([]byte, 32)
+	rand.Read(seed)
+	return seed
+}
+
+// Create starts an election in the application stage.
+func (b *Board) Create(ctx context.Context, who account.Account, d election.Definition) (*Managed, error) {
+	definition, err := encodeDraft(&d)
+	if err != nil {
+		return nil, err
+	}
+	m := &Managed{b, strings.ToLower(rand.Text()[:12])}
+	return m, b.DB.Update(ctx, func(q database.Querier) error {
+		err := q.Exec(ctx, `
+			INSERT INTO elections (reference, created, stage, definition, board_seed, registrar_seed, attempt, settled, problem)
+			VALUES ($1, $2, $3, $4, $5, $6, 0, TRUE, '')`,
+			m.Reference, b.Now().Unix(), string(election.Application), definition, randomSeed(), randomSeed())
+		if err != nil {
+			return err
+		}
+		names, _ := d.Committee()
+		for i := range names {
+			if err := invite(ctx, q, m.Reference, i+1); err != nil {
+				return err
+			}
+		}
+		return q.Exec(ctx, `INSERT INTO organisers (account, election) VALUES ($1, $2)`, who.ID, m.Reference)
+	})
+}
+
+// List returns an account's elections, newest first.
+func (b *Board) List(ctx context.Context, who account.Account) ([]api.Summary, error) {
+	list := []api.Summary{}
+	var s api.Summary
+	var definition, manifest []byte
+	err := b.DB.Each(ctx, database.Into{&s.Reference, &s.Stage, &definition, &manifest}, func() {
+		var d election.Definition
+		_ = json.Unmarshal(definition, &d) // a damaged row still shows in the list
+		s.Title, s.Link = d.Title, b.link(s.Reference, manifest).URL()
+		list = append(list, s)
+	}, `SELECT e.reference, e.stage, e.definition, e.manifest FROM organisers o JOIN elections e ON e.reference = o.election
+		WHERE o.account = $1 ORDER BY e.created DESC, e.reference`, who.ID)
+	return list, err
+}
+
+// Overview returns all that an organiser sees of the election, but its voters.
+func (m *Managed) Overview(ctx context.Context) (api.Overview, error) {
+	f, err := m.board.file(ctx, m.Reference)
+	if err != nil {
+		return api.Overview{}, err
+	}
+	o := api.Overview{Reference: m.Reference, Link: m.board.link(m.Reference, f.manifest).URL(), Stage: f.stage, Definition: f.definition}
+	if o.Ceremony, err = m.board.ceremony(ctx, f, true); err != nil {
+		return o, err
+	}
+	if o.Voters, o.Weight, err = countPeople(ctx, m.board.DB.Querier, m.Reference); err != nil {
+		return o, err
+	}
+	if f.manifest != nil && f.stage != election.Application {
+		status, err := m.board.Status(ctx, m.Reference)
+		o.Status = &status
+		return o, err
+	}
+	return o, nil
+}
+
+// Define replaces the definition of an election that has not opened.
+func (m *Managed) Define(ctx context.Context, d election.Definition) error {
+	return m.Revise(ctx, func(old *election.Definition) error { *old = d; return nil })
+}
+
+// Revise changes the definition of an election that has not opened. A change to
+// the trustees, quorum or modulus restarts the key ceremony; trustees who keep
+// their place keep their key file.
+func (m *Managed) Revise(ctx context.Context, change func(*election.Definition) error) error {
+	return m.board.editDraft(ctx, m.Reference, func(q database.Querier, f *file) error { return revise(ctx, q, f, change) })
+}
+
+func revise(ctx context.Context, q database.Querier, f *file, change func(*election.Definition) error) error {
+	oldNames, oldQuorum := f.definition.Committee()
+	oldNames, oldModulus := slices.Clone(oldNames), f.definition.Modulus
+	if err := change(&f.definition); err != nil {
+		return err
+	}
+	definition, err := encodeDraft(&f.definition)
+	if err != nil {
+		return err
+	}
+	if err := q.Exec(ctx, `UPDATE elections SET definition = $2 WHERE reference = $1`, f.reference, definition); err != nil {
+		return err
+	}
+	names, quorum := f.definition.Committee()
+	if slices.Equal(names, oldNames) && quorum == oldQuorum && f.definition.Modulus == oldModulus {
+		return nil
+	}
+	if err := q.Exec(ctx, `DELETE FROM seats WHERE election = $1 AND number > $2`, f.reference, len(names)); err != nil {
+		return err
+	}
+	for i, name := range names {
+		if i >= len(oldNames) || name != oldNames[i] {
+			if err := invite(ctx, q, f.reference, i+1); err != nil {
+				return err
+			}
+		}
+	}
+	return restartCeremony(ctx, q, f)
+}

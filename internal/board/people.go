@@ -1,0 +1,195 @@
+package board
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"strings"
+
+	"narad/api"
+	"narad/ballot"
+	"narad/election"
+	"narad/internal/database"
+	"narad/internal/httpapi"
+	"narad/internal/roll"
+)
+
+func countPeople(ctx context.Context, q database.Querier, reference string) (voters, weight uint64, err error) {
+	_, err = q.Get(ctx, database.Into{&voters, &weight},
+		`SELECT COUNT(*), CAST(COALESCE(SUM(weight), 0) AS BIGINT) FROM people WHERE election = $1`, reference)
+	return voters, weight, err
+}
+
+// checkPerson returns p as the board stores it.
+func checkPerson(p api.Person) (roll.Voter, error) {
+	v := roll.Voter{Email: strings.ToLower(strings.TrimSpace(p.Email)), Name: strings.TrimSpace(p.Name), ID: strings.TrimSpace(p.ID), Weight: max(p.Weight, 1)}
+	return v, v.Check()
+}
+
+// requireRoll checks that the board may change the election's list of voters.
+func (f *file) requireRoll() error {
+	if f.definition.Registrar != "" {
+		return httpapi.Conflict("this election's credentials are issued offline; the registrar runs `narad credentials issue --registrar KEYFILE`")
+	}
+	if f.stage != election.Application && f.stage != election.Voting {
+		return stageError("the election is " + string(f.stage) + ", and its roll cannot change")
+	}
+	return nil
+}
+
+// AddVoters lists people, all or none, and gives each a credential once voting is
+// open. Those who are listed already keep theirs.
+func (m *Managed) AddVoters(ctx context.Context, people []api.Person) (added api.Added, err error) {
+	voters := make([]roll.Voter, len(people))
+	for i, p := range people {
+		if voters[i], err = checkPerson(p); err != nil {
+			return added, httpapi.Invalid("voter %d: %v", i+1, err)
+		}
+	}
+	err = m.board.edit(ctx, m.Reference, func(q database.Querier, f *file) error {
+		if err := f.requireRoll(); err != nil {
+			return err
+		}
+		added, err = insertPeople(ctx, q, f, voters)
+		return err
+	})
+	if err != nil {
+		return api.Added{}, err
+	}
+	return added, m.issue(ctx)
+}
+
+func insertPeople(ctx context.Context, q database.Querier, f *file, voters []roll.Voter) (added api.Added, err error) {
+	capacity := uint64(ballot.MaxCapacity)
+	if f.manifest != nil {
+		e, err := election.Load(f.manifest, election.ID(f.manifest), 0)
+		if err != nil {
+			return added, err
+		}
+		capacity = e.Capacity
+	}
+	_, weight, err := countPeople(ctx, q, f.reference)
+	if err != nil {
+		return added, err
+	}
+	var number uint64
+	if _, err := q.Get(ctx, database.Into{&number}, `SELECT COALESCE(MAX(number), 0) FROM people WHERE election = $1`, f.reference); err != nil {
+		return added, err
+	}
+	for _, v := range voters {
+		n, err := q.Count(ctx, `
+			INSERT INTO people (election, number, identity, email, name, member, weight, next_code) VALUES ($1, $2, $3, $4, $5, $6, $7, $8)
+			ON CONFLICT (election, identity) DO NOTHING`,
+			f.reference, number+1, v.Identity(), v.Email, v.Name, v.ID, v.Weight, ballot.NewCredential().Code())
+		if err != nil {
+			return added, err
+		}
+		if n == 0 {
+			if err := requireWeight(ctx, q, f.reference, v); err != nil {
+				return added, err
+			}
+			added.Known++
+			continue
+		}
+		if number, weight, added.New = number+1, weight+v.Weight, added.New+1; weight > capacity {
+			return added, &election.Rejection{Rule: "capacity", Reason: fmt.Sprintf(
+				"the roll would weigh more than its capacity of %d, so nobody was added; add fewer voters, or start an election with a larger capacity", capacity)}
+		}
+	}
+	return added, nil
+}
+
+// requireWeight refuses to pass over a listed voter who comes again with another weight.
+func requireWeight(ctx context.Context, q database.Querier, reference string, v roll.Voter) error {
+	var listed uint64
+	_, err := q.Get(ctx, database.Into{&listed}, `SELECT weight FROM people WHERE election = $1 AND identity = $2`, reference, v.Identity())
+	if err == nil && listed != v.Weight {
+		_, who, _ := strings.Cut(v.Identity(), ":")
+		err = httpapi.Conflict("%s is listed with weight %d, not %d, so nobody was added; correct the list", who, listed, v.Weight)
+	}
+	return err
+}
+
+// issue puts waiting credentials on the roll, if the election has been opened.
+func (m *Managed) issue(ctx context.Context) error {
+	f, err := m.board.file(ctx, m.Reference)
+	if err != nil || f.manifest == nil {
+		return err
+	}
+	f, log, err := m.board.opened(ctx, m.Reference)
+	if err != nil {
+		return err
+	}
+	return m.board.enrol(ctx, f, log.Rules)
+}
+
+// VotersPerPage is the most voters in one answer.
+const VotersPerPage = 5000
+
+const selectVoters = `
+	SELECT p.number, p.email, p.name, p.member, p.weight, COALESCE(p.code, ''), COALESCE(c.sequence, 0) > 0
+	FROM people p LEFT JOIN credentials c ON c.election = p.election AND c.public_key = p.public_key WHERE p.election = $1 AND `
+
+func (m *Managed) voters(ctx context.Context, query string, args ...any) ([]api.Voter, error) {
+	f, err := m.board.file(ctx, m.Reference)
+	if err != nil {
+		return nil, err
+	}
+	voters, link := []api.Voter{}, m.board.link(m.Reference, f.manifest)
+	var v api.Voter
+	err = m.board.DB.Each(ctx, database.Into{&v.Number, &v.Email, &v.Name, &v.ID, &v.Weight, &v.Code, &v.Voted}, func() {
+		if v.Link, link.Code = "", v.Code; v.Code != "" {
+			v.Link = link.URL()
+		}
+		voters = append(voters, v)
+	}, query, append([]any{m.Reference}, args...)...)
+	return voters, err
+}
+
+// Voters returns up to limit listed voters, from the one after a number on.
+func (m *Managed) Voters(ctx context.Context, after uint64, limit int) ([]api.Voter, error) {
+	return m.voters(ctx, selectVoters+`p.number > $2 ORDER BY p.number LIMIT $3`, min(after, 1<<62), min(limit, VotersPerPage))
+}
+
+var errNoVoter = httpapi.NotFound("nobody like that is on the list; give the voter's address, or else their id, or else their name, as it was listed")
+
+// Voter finds a listed voter.
+func (m *Managed) Voter(ctx context.Context, who api.Person) (api.Voter, error) {
+	v, _ := checkPerson(who)
+	voters, err := m.voters(ctx, selectVoters+`p.identity = $2`, v.Identity())
+	if err != nil || len(voters) == 0 {
+		return api.Voter{}, cmp.Or(err, errNoVoter)
+	}
+	return voters[0], nil
+}
+
+var errUsed = &election.Rejection{Rule: "used", Reason: "the credential has voted, and only an unused one can be replaced"}
+
+// ReplaceCredential revokes a voter's unused credential and issues another.
+func (m *Managed) ReplaceCredential(ctx context.Context, who api.Person) (api.Voter, error) {
+	before, err := m.Voter(ctx, who)
+	if err != nil {
+		return before, err
+	}
+	err = m.board.edit(ctx, m.Reference, func(q database.Querier, f *file) error {
+		if f.manifest == nil {
+			return stageError("credentials are issued when the election opens; there is none to replace yet")
+		}
+		if err := f.requireRoll(); err != nil {
+			return err
+		}
+		return q.Exec(ctx, `UPDATE people SET next_code = $3 WHERE election = $1 AND number = $2 AND next_code IS NULL`,
+			m.Reference, before.Number, ballot.NewCredential().Code())
+	})
+	if err == nil {
+		err = m.issue(ctx)
+	}
+	if err != nil {
+		return api.Voter{}, err
+	}
+	after, err := m.Voter(ctx, who)
+	if err == nil && after.Code == before.Code {
+		return api.Voter{}, errUsed
+	}
+	return after, err
+}

@@ -1,0 +1,201 @@
+package board
+
+import (
+	"context"
+	"encoding/hex"
+	"io"
+	"strings"
+
+	"golang.org/x/mod/sumdb/tlog"
+
+	"narad/api"
+	"narad/election"
+	"narad/internal/httpapi"
+	"narad/internal/ledger"
+	"narad/record"
+)
+
+// Status returns the public state of an opened election.
+func (b *Board) Status(ctx context.Context, reference string) (api.Status, error) {
+	log, err := b.ledger.Open(ctx, reference)
+	if err != nil {
+		return api.Status{}, err
+	}
+	f, err := b.file(ctx, reference)
+	if err != nil {
+		return api.Status{}, err
+	}
+	e, s := log.Rules, log.State
+	status := api.Status{
+		Reference: reference, ID: e.ID, Title: e.Title, Stage: s.Stage, Opens: e.Opens, Deadline: s.Deadline,
+		Voters: s.Voters, Ballots: s.Ballots, Entries: s.Size, Questions: e.Outcomes(s), Reason: s.Reason, Problem: f.problem,
+	}
+	if s.Released() {
+		status.CountsFrom = e.CountsFrom(s)
+	}
+	partials, err := e.Partials(s)
+	for _, partial := range partials {
+		status.DecryptedBy = append(status.DecryptedBy, partial.Trustee)
+	}
+	return status, err
+}
+
+// Manifest returns the bytes whose hash is the election id.
+func (b *Board) Manifest(ctx context.Context, reference string) ([]byte, error) {
+	rules, err := b.ledger.Rules(ctx, reference)
+	if err != nil {
+		return nil, err
+	}
+	return rules.Marshal()
+}
+
+// Credential returns a credential's place on the roll.
+func (b *Board) Credential(ctx context.Context, reference string, key election.Hash) (api.Credential, error) {
+	log, err := b.ledger.Open(ctx, reference)
+	if err != nil {
+		return api.Credential{}, err
+	}
+	v, found, err := log.Voter(key)
+	if err == nil && !found {
+		err = &election.Rejection{Rule: "roll", Reason: "the credential is not on this election's roll; check the code, or ask the organiser"}
+	}
+	return api.Credential{Weight: v.Weight, Revoked: v.Revoked, Sequence: v.Sequence, Tracker: v.Tracker}, err
+}
+
+var errNoBallot = httpapi.NotFound("no ballot with this tracker is in the log; check the tracker, and if you hold a receipt for it, tell the trustees")
+
+// minTrackerPrefix is the fewest hexadecimal digits by which a ballot is looked up.
+const minTrackerPrefix = 8
+
+// Lookup finds a ballot by its tracker, or by the start of it.
+func (b *Board) Lookup(ctx context.Context, reference, tracker string) (api.Ballot, error) {
+	log, err := b.ledger.Open(ctx, reference)
+	if err != nil {
+		return api.Ballot{}, err
+	}
+	tracker = strings.ToLower(strings.Join(strings.Fields(strings.ReplaceAll(tracker, "-", " ")), ""))
+	prefix, err := hex.DecodeString(tracker[:len(tracker)&^1])
+	if err != nil || len(tracker) < minTrackerPrefix || len(tracker) > 2*len(election.Hash{}) {
+		return api.Ballot{}, httpapi.Invalid("a tracker has 64 characters from 0-9 and a-f; give at least its first %d", minTrackerPrefix)
+	}
+	rows, err := log.Search(prefix)
+	switch {
+	case err != nil:
+		return api.Ballot{}, err
+	case len(rows) > 1:
+		return api.Ballot{}, httpapi.Invalid("several trackers start like this; give more of it")
+	case len(rows) == 0 || !strings.HasPrefix(rows[0].Digest.String(), tracker):
+		return api.Ballot{}, errNoBallot
+	}
+	return b.prove(ctx, log, &rows[0])
+}
+
+// place returns a logged ballot's receipt, or errNoBallot.
+func (b *Board) place(ctx context.Context, log *ledger.Log, tracker election.Hash) (api.Ballot, error) {
+	row, err := log.Find(tracker)
+	if err != nil {
+		return api.Ballot{}, err
+	}
+	if row == nil {
+		return api.Ballot{}, errNoBallot
+	}
+	return b.prove(ctx, log, row)
+}
+
+func (b *Board) prove(ctx context.Context, log *ledger.Log, row *ledger.Row) (_ api.Ballot, err error) {
+	receipt := election.Receipt{Election: log.Rules.ID, Index: row.Index, Entry: row.Data}
+	if receipt.Checkpoint, err = b.sign(ctx, log); err != nil {
+		return api.Ballot{}, err
+	}
+	if receipt.Proof, err = tlog.ProveRecord(int64(log.State.Size), int64(row.Index), log); err != nil {
+		return api.Ballot{}, err
+	}
+	return api.Ballot{Tracker: row.Digest, Entry: row.Index, ReplacedBy: row.ReplacedBy, Receipt: receipt.Marshal()}, nil
+}
+
+type signedCheckpoint struct {
+	size uint64
+	note []byte
+}
+
+// sign returns the checkpoint of a view. Only committed entries are ever signed.
+func (b *Board) sign(ctx context.Context, view *ledger.Log) ([]byte, error) {
+	d := b.desk(view.Rules.Reference)
+	if last := d.checkpoint.Load(); last != nil && last.size == view.State.Size {
+		return last.note, nil
+	}
+	f, err := b.file(ctx, view.Rules.Reference)
+	if err != nil {
+		return nil, err
+	}
+	note := view.Rules.SignCheckpoint(view.State.Checkpoint(), f.key)
+	d.checkpoint.Store(&signedCheckpoint{view.State.Size, note})
+	return note, nil
+}
+
+// Checkpoint returns the log's signed checkpoint.
+func (b *Board) Checkpoint(ctx context.Context, reference string) ([]byte, error) {
+	log, err := b.ledger.Open(ctx, reference)
+	if err != nil {
+		return nil, err
+	}
+	return b.sign(ctx, log)
+}
+
+// entriesPerPage is the most entries in one answer.
+const entriesPerPage = 200
+
+// Entries returns a page of the log, with or without its ballots.
+func (b *Board) Entries(ctx context.Context, reference string, from uint64, ballots bool) (api.Entries, error) {
+	log, err := b.ledger.Open(ctx, reference)
+	if err != nil {
+		return api.Entries{}, err
+	}
+	var rows []ledger.Row
+	if from = min(from, log.State.Size); ballots {
+		rows, err = log.Page(from, entriesPerPage)
+	} else {
+		rows, err = log.Events(from)
+	}
+	page := api.Entries{Size: log.State.Size, Entries: make([]api.Entry, len(rows))}
+	for i, row := range rows {
+		page.Entries[i] = api.Entry{Index: row.Index, Data: row.Data}
+	}
+	return page, err
+}
+
+// Record returns a function that writes the election's record as it stands now.
+func (b *Board) Record(ctx context.Context, reference string) (func(io.Writer) error, error) {
+	log, err := b.ledger.Open(ctx, reference)
+	if err != nil {
+		return nil, err
+	}
+	checkpoint, err := b.sign(ctx, log)
+	return func(w io.Writer) error {
+		out := record.NewWriter(w, checkpoint)
+		err := log.Scan(func(rows []ledger.Row) (err error) {
+			for i := 0; i < len(rows) && err == nil; i++ {
+				err = out.Write(rows[i].Data, rows[i].ReplacedBy != 0)
+			}
+			return err
+		})
+		if err != nil {
+			return err
+		}
+		return out.Flush()
+	}, err
+}
+
+// ChangeRoll commits the body of a roll change that an offline registrar signed.
+func (b *Board) ChangeRoll(ctx context.Context, reference string, body []byte) error {
+	log, err := b.ledger.Open(ctx, reference)
+	if err != nil {
+		return err
+	}
+	entry := &election.Entry{Kind: election.KindRoll, Body: body}
+	if _, err := log.Rules.ParseRollChange(entry); err != nil {
+		return err
+	}
+	_, err = b.order(ctx, log, entry)
+	return err
+}

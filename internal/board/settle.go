@@ -1,0 +1,158 @@
+package board
+
+import (
+	"context"
+	"errors"
+	"sync"
+	"time"
+
+	"narad/election"
+	"narad/internal/database"
+	"narad/internal/ledger"
+)
+
+// Run does what falls due until ctx ends: it closes elections at their deadlines,
+// and finishes whatever a crash or an outage interrupted. All of that follows from
+// the stored state, so nothing needs to be queued.
+func (b *Board) Run(ctx context.Context, every time.Duration) {
+	var running sync.WaitGroup
+	defer running.Wait()
+	var busy, complaints sync.Map // by reference
+	for ticks := time.Tick(every); ; {
+		var references []string
+		var reference string
+		err := b.DB.Each(ctx, database.Into{&reference}, func() { references = append(references, reference) },
+			`SELECT reference FROM elections WHERE settled = FALSE`)
+		if err != nil && ctx.Err() == nil {
+			b.Log.Error("listing open elections failed", "error", err)
+		}
+		for _, reference := range references {
+			if _, taken := busy.LoadOrStore(reference, true); taken {
+				continue
+			}
+			running.Go(func() {
+				defer busy.Delete(reference)
+				if err := b.settle(ctx, reference); err == nil || ctx.Err() != nil {
+					complaints.Delete(reference)
+				} else if last, _ := complaints.Swap(reference, err.Error()); last != err.Error() {
+					b.Log.Warn("an election is held up; the board keeps trying", "election", reference, "error", err)
+				}
+			})
+		}
+		select {
+		case <-ctx.Done():
+			return
+		case <-ticks:
+		}
+	}
+}
+
+// settle takes an opened election as far as it can go now.
+func (b *Board) settle(ctx context.Context, reference string) error {
+	d := b.desk(reference)
+	d.settling.Lock()
+	defer d.settling.Unlock()
+	f, log, err := b.opened(ctx, reference)
+	if err != nil {
+		return err
+	}
+	if s := log.State; s.Stage == election.Voting {
+		if s.Deadline.IsZero() || b.Now().Before(s.Deadline) {
+			return b.enrol(ctx, f, log.Rules)
+		}
+		if log, err = b.order(ctx, log, log.Rules.CloseOrder(f.key)); err != nil {
+			return err
+		}
+	}
+	if log.State.Stage == election.Closed && !log.State.Released() {
+		if log, err = b.release(ctx, f, log); err != nil {
+			return err
+		}
+	}
+	if log.State.Stage == election.Closed && len(log.State.Partials) >= log.Rules.Quorum {
+		if err := b.publish(ctx, f, log); err != nil {
+			return err
+		}
+	}
+	return b.tidy(ctx, f, log)
+}
+
+// release fetches the release of a closed election, or cancels it if too few voted.
+func (b *Board) release(ctx context.Context, f *file, log *ledger.Log) (*ledger.Log, error) {
+	if low, ok := errors.AsType[*election.Rejection](log.Rules.CheckTurnout(log.State)); ok {
+		return b.order(ctx, log, log.Rules.CancelOrder(low.Reason, f.key))
+	}
+	if err := b.Collector.Release(ctx, f.reference); err != nil {
+		return nil, fromCollector(err)
+	}
+	return b.sync(ctx, log.Rules)
+}
+
+// publish appends the result. One that does not prove itself is never published.
+func (b *Board) publish(ctx context.Context, f *file, log *ledger.Log) error {
+	entry, err := log.Rules.ResultEntry(log.State)
+	if rejection, ok := errors.AsType[*election.Rejection](err); ok {
+		return b.DB.Write(ctx, `UPDATE elections SET problem = $2 WHERE reference = $1`, f.reference, rejection.Reason)
+	}
+	if err != nil {
+		return err
+	}
+	return b.appendOwn(ctx, f, log.Rules, entry)
+}
+
+// tidy makes sure that an election's envelopes are gone from both services once it
+// is released or cancelled, and marks it as settled.
+func (b *Board) tidy(ctx context.Context, f *file, log *ledger.Log) error {
+	copies, err := b.DB.Get(ctx, database.Into{new(int)}, `SELECT 1 FROM envelope_copies WHERE election = $1 LIMIT 1`, f.reference)
+	if err != nil {
+		return err
+	}
+	// The collector erases before it answers, but may have crashed in between.
+	if copies && log.State.Released() {
+		err = b.Collector.Release(ctx, f.reference)
+	} else if copies {
+		_, err = b.order(ctx, log, log.Rules.CancelOrder(log.State.Reason, f.key))
+	}
+	if err != nil {
+		return collectorDown(err)
+	}
+	if err := b.DB.Write(ctx, `DELETE FROM envelope_copies WHERE election = $1`, f.reference); err != nil {
+		return err
+	}
+	if err := b.DB.Scrub(ctx); err != nil {
+		return err
+	}
+	return b.ledger.Update(ctx, log.Rules, func(now *ledger.Log) error {
+		if now.State.Stage == election.Closed && len(now.State.Partials) != len(log.State.Partials) {
+			return nil // a partial decryption has come in meanwhile
+		}
+		return now.Querier.Exec(ctx, `UPDATE elections SET settled = TRUE WHERE reference = $1`, f.reference)
+	})
+}
+
+// Decrypt appends a trustee's partial decryption, and publishes the result once
+// there is a quorum. A wrong one is refused, and noted against its trustee.
+func (b *Board) Decrypt(ctx context.Context, reference string, partial []byte) error {
+	log, err := b.ledger.Open(ctx, reference)
+	if err != nil {
+		return err
+	}
+	f, err := b.file(ctx, reference)
+	if err != nil {
+		return err
+	}
+	entry := &election.Entry{Kind: election.KindPartial, Body: partial}
+	err = b.ledger.Update(ctx, log.Rules, func(log *ledger.Log) error {
+		if err := b.stampOnce(log, f, entry); err != nil {
+			return err
+		}
+		return log.Querier.Exec(ctx, `UPDATE elections SET settled = FALSE WHERE reference = $1`, reference)
+	})
+	if wrong, ok := errors.AsType[*election.PartialError](err); ok {
+		return errors.Join(err, b.DB.Update(ctx, func(q database.Querier) error { return noteSeat(ctx, q, reference, wrong.Trustee, wrong.Reason) }))
+	}
+	if err != nil {
+		return err
+	}
+	return b.settle(ctx, reference)
+}

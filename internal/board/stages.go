@@ -1,0 +1,220 @@
+package board
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"strings"
+	"time"
+
+	"narad/election"
+	"narad/internal/collectorapi"
+	"narad/internal/database"
+	"narad/internal/httpapi"
+	"narad/internal/ledger"
+)
+
+// Open fixes the manifest, and with it the election id, starts the log and puts
+// the listed voters on the roll. If it fails midway, the board finishes by itself.
+func (m *Managed) Open(ctx context.Context) error {
+	b := m.board
+	f, err := b.file(ctx, m.Reference)
+	if err != nil {
+		return err
+	}
+	if f.manifest == nil {
+		if err := b.fixManifest(ctx, f); err != nil {
+			return err
+		}
+	} else if f.stage != election.Application && f.stage != election.Voting {
+		return stageError(fmt.Sprintf("the election is %s, and cannot open again", f.stage))
+	}
+	return b.settle(ctx, m.Reference)
+}
+
+func (b *Board) fixManifest(ctx context.Context, seen *file) error {
+	if err := seen.requireDraft(); err != nil {
+		return err
+	}
+	if err := b.requireReady(ctx, seen); err != nil {
+		return err
+	}
+	ceremony, err := b.desk(seen.reference).progress(seen.ceremony)
+	if err != nil {
+		return err
+	}
+	committee, err := ceremony.Committee()
+	if err != nil {
+		return err
+	}
+	keys, err := b.Collector.Keys(ctx, seen.reference)
+	if err != nil {
+		return fromCollector(err)
+	}
+	return b.editDraft(ctx, seen.reference, func(q database.Querier, f *file) error {
+		if !bytes.Equal(f.ceremony, seen.ceremony) {
+			return httpapi.Conflict("the trustees changed while the election was opening; try again")
+		}
+		m := election.Manifest{
+			Reference: f.reference, PublicKey: committee.PublicKey(), CeremonyHash: ceremony.Hash(), BoardKey: publicKey(f.key),
+			CollectorKey: keys.Signing, EnvelopeKey: keys.Envelope, RegistrarKey: publicKey(f.registrar), SharedHost: b.SharedHost,
+		}
+		if m.Definition, err = resolve(ctx, q, f); err != nil {
+			return err
+		}
+		if m.Registrar != "" {
+			_ = (*election.Hash)(&m.RegistrarKey).UnmarshalText([]byte(m.Registrar)) // checked with the definition
+		}
+		manifest, err := m.Marshal()
+		if err != nil {
+			return err
+		}
+		if len(manifest) > election.MaxEntrySize/2 {
+			return httpapi.Invalid("the questions hold over %d bytes of text; shorten them", election.MaxEntrySize/2)
+		}
+		return q.Exec(ctx, `UPDATE elections SET manifest = $2, settled = FALSE WHERE reference = $1`, f.reference, manifest)
+	})
+}
+
+func (b *Board) requireReady(ctx context.Context, f *file) error {
+	if closes := f.definition.Closes; !closes.IsZero() && !closes.After(b.Now()) {
+		return httpapi.Invalid("voting would close at %s, which is past; set a later time", closes.Format(time.RFC3339))
+	}
+	ceremony, err := b.ceremony(ctx, f, false)
+	if err != nil {
+		return err
+	}
+	var awaited []string
+	for _, seat := range ceremony.Trustees {
+		if seat.Awaited {
+			awaited = append(awaited, fmt.Sprintf("trustee %d (%s)", seat.Number, seat.Name))
+		}
+	}
+	if len(awaited) > 0 {
+		return httpapi.Conflict("the key ceremony is waiting for %s to %s; voting can open once it is done", strings.Join(awaited, ", "), ceremony.Step)
+	}
+	return nil
+}
+
+// resolve fills in the definition's defaults for the voters listed so far.
+func resolve(ctx context.Context, q database.Querier, f *file) (election.Definition, error) {
+	voters, weight, err := countPeople(ctx, q, f.reference)
+	if err != nil {
+		return election.Definition{}, err
+	}
+	d := f.definition.Resolved(weight)
+	switch {
+	case voters > 0 && d.Registrar != "":
+		return d, httpapi.Invalid("the election has an offline registrar, and the board holds a list of voters too; remove one of the two")
+	case weight > d.Capacity:
+		return d, httpapi.Invalid("the voters weigh %d, over the capacity of %d; raise capacity, or remove it", weight, d.Capacity)
+	}
+	return d, d.Check()
+}
+
+// opened returns the election and its log, up to date with the collector's.
+func (b *Board) opened(ctx context.Context, reference string) (*file, *ledger.Log, error) {
+	f, err := b.file(ctx, reference)
+	if err != nil {
+		return nil, nil, err
+	}
+	if f.manifest == nil {
+		return nil, nil, stageError("the election has not been opened; open it first")
+	}
+	rules, err := b.ledger.Rules(ctx, reference)
+	if errors.Is(err, ledger.ErrNoLog) {
+		if err := b.Collector.Open(ctx, reference, collectorapi.Opening{Manifest: f.manifest, Ceremony: f.ceremony}); err != nil {
+			return nil, nil, fromCollector(err)
+		}
+		rules, err = ledger.NewRules(f.manifest, f.ceremony)
+	}
+	if err != nil {
+		return nil, nil, err
+	}
+	log, err := b.sync(ctx, rules)
+	return f, log, err
+}
+
+// order commits an entry at the collector, and returns the log with it.
+func (b *Board) order(ctx context.Context, log *ledger.Log, entry *election.Entry) (*ledger.Log, error) {
+	err := b.Collector.Order(ctx, log.Rules.Reference, collectorapi.Order{Known: log.State.Size, Kind: entry.Kind, Body: entry.Body})
+	if err != nil {
+		return nil, fromCollector(err)
+	}
+	return b.sync(ctx, log.Rules)
+}
+
+// Close ends voting and fetches the release. Below the minimum turnout that
+// cancels the election, so it needs force.
+func (m *Managed) Close(ctx context.Context, force bool) error {
+	f, log, err := m.board.opened(ctx, m.Reference)
+	if err != nil {
+		return err
+	}
+	if log.State.Stage == election.Cancelled {
+		return stageError("the election is cancelled: " + log.State.Reason)
+	}
+	if log.State.Stage == election.Voting {
+		if log.Rules.CheckTurnout(log.State) != nil && !force {
+			return &election.Rejection{Rule: "turnout", Reason: fmt.Sprintf(
+				"turnout is %d, below the minimum of %d, so closing now would cancel the election; wait for more ballots, or force the close",
+				log.State.Ballots, log.Rules.MinBallots)}
+		}
+		if _, err := m.board.order(ctx, log, log.Rules.CloseOrder(f.key)); err != nil {
+			return err
+		}
+	}
+	return m.board.settle(ctx, m.Reference)
+}
+
+// Extend moves the deadline later, or sets one where there was none.
+func (m *Managed) Extend(ctx context.Context, closes time.Time) error {
+	f, log, err := m.board.opened(ctx, m.Reference)
+	if err != nil || (!closes.IsZero() && log.State.Deadline.Unix() == closes.Unix()) {
+		return err
+	}
+	_, err = m.board.order(ctx, log, log.Rules.DeadlineOrder(log.State, closes, f.key))
+	return err
+}
+
+// Cancel ends the election with no result, and has its envelopes destroyed.
+func (m *Managed) Cancel(ctx context.Context, reason string) error {
+	if err := election.CheckReason(reason); err != nil {
+		return err
+	}
+	b, draft := m.board, false
+	err := b.edit(ctx, m.Reference, func(q database.Querier, f *file) error {
+		if draft = f.manifest == nil; !draft {
+			return nil
+		}
+		return enterStage(ctx, q, m.Reference, election.Cancelled)
+	})
+	if err != nil || draft {
+		return err
+	}
+	f, log, err := b.opened(ctx, m.Reference)
+	if err != nil {
+		return err
+	}
+	entry := log.Rules.CancelOrder(reason, f.key)
+	switch {
+	case log.State.Stage == election.Cancelled:
+	case log.State.Released():
+		err = b.appendOwn(ctx, f, log.Rules, entry)
+	default:
+		_, err = b.order(ctx, log, entry)
+	}
+	if err != nil {
+		return err
+	}
+	return b.settle(ctx, m.Reference)
+}
+
+// enterStage records a stage. Credentials do not outlast voting.
+func enterStage(ctx context.Context, q database.Querier, reference string, stage election.Stage) error {
+	if err := q.Exec(ctx, `UPDATE elections SET stage = $2 WHERE reference = $1`, reference, string(stage)); err != nil || stage == election.Voting {
+		return err
+	}
+	return q.Exec(ctx, `UPDATE people SET code = NULL, next_code = NULL WHERE election = $1 AND (code IS NOT NULL OR next_code IS NOT NULL)`, reference)
+}

@@ -1,0 +1,142 @@
+package board
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"narad/api"
+	"narad/ballot"
+	"narad/election"
+	"narad/internal/database"
+	"narad/internal/httpapi"
+	"narad/internal/ledger"
+)
+
+// fromCollector passes on a broken rule, and reports anything else as an outage.
+func fromCollector(err error) error {
+	if rejection, ok := errors.AsType[*election.Rejection](err); ok && api.Refused(err) {
+		return rejection
+	}
+	return collectorDown(err)
+}
+
+func collectorDown(cause error) error {
+	return httpapi.Unavailable("the board cannot confirm this with its collector right now; it may or may not have been recorded, and it is safe to send again", cause)
+}
+
+// sync copies what the collector's log has and the board's lacks, and returns a
+// view that has every entry which the collector held when sync was called.
+func (b *Board) sync(ctx context.Context, rules *election.Rules) (*ledger.Log, error) {
+	d := b.desk(rules.Reference)
+	d.syncing.Lock()
+	defer d.syncing.Unlock()
+	for goal := ^uint64(0); ; {
+		log, err := b.ledger.View(ctx, rules)
+		if err != nil || log.State.Size >= goal || log.State.Released() || log.State.Stage == election.Cancelled {
+			return log, err
+		}
+		page, err := b.Collector.Entries(ctx, rules.Reference, log.State.Size)
+		if err != nil {
+			return nil, collectorDown(err)
+		}
+		if goal = min(goal, page.Size); goal == log.State.Size {
+			return log, nil
+		}
+		if len(page.Entries) == 0 {
+			return nil, collectorDown(fmt.Errorf("the collector's log has %d entries and the board's has %d", page.Size, log.State.Size))
+		}
+		if err := b.copyEntries(ctx, log, page.Entries); err != nil {
+			if _, broken := errors.AsType[*election.Rejection](err); broken {
+				err = collectorDown(fmt.Errorf("the collector's log breaks a rule: %w", err))
+			}
+			return nil, err
+		}
+	}
+}
+
+// copyEntries checks and appends the entries that follow view.
+func (b *Board) copyEntries(ctx context.Context, view *ledger.Log, page [][]byte) error {
+	var entries []*election.Entry
+	for i, data := range page {
+		entry, err := view.Rules.ParseEntry(view.State.Size+uint64(i), data)
+		if err != nil {
+			return err
+		}
+		if entry.Kind == election.KindRelease && i > 0 {
+			break // its check reads the ballots before it
+		}
+		entries = append(entries, entry)
+	}
+	var counted *ballot.Sum
+	if entries[0].Kind == election.KindRelease {
+		sum, err := view.Sum()
+		if err != nil {
+			return err
+		}
+		counted = &sum
+	}
+	if err := b.checkUnrelayed(ctx, view.Rules, entries); err != nil {
+		return err
+	}
+	return b.update(ctx, view.Rules, func(log *ledger.Log) error {
+		log.Counted = counted
+		entries = slices.DeleteFunc(entries, func(e *election.Entry) bool { return e.Index < log.State.Size })
+		for _, entry := range entries {
+			if err := log.Append(entry); err != nil {
+				return err
+			}
+		}
+		_, err := log.Rules.CheckStamps(entries)
+		return err
+	})
+}
+
+// checkUnrelayed checks the ballots that the board has no note of having checked.
+func (b *Board) checkUnrelayed(ctx context.Context, rules *election.Rules, entries []*election.Entry) error {
+	var unknown []*ballot.Ballot
+	for _, entry := range entries {
+		if entry.Ballot == nil {
+			continue
+		}
+		relayed, err := b.relayed(ctx, rules.Reference, entry.Ballot)
+		if err != nil {
+			return err
+		}
+		if !relayed {
+			unknown = append(unknown, entry.Ballot)
+		}
+	}
+	return errors.Join(rules.Scheme.CheckValidity(unknown...)...)
+}
+
+// relayed reports whether the board has checked a ballot and passed it on.
+func (b *Board) relayed(ctx context.Context, reference string, cast *ballot.Ballot) (bool, error) {
+	return b.DB.Get(ctx, database.Into{new(int)}, `SELECT 1 FROM envelope_copies WHERE election = $1 AND tracker = $2 LIMIT 1`, reference, cast.Tracker[:])
+}
+
+// update changes the log, and the election's stage with it.
+func (b *Board) update(ctx context.Context, rules *election.Rules, change func(*ledger.Log) error) error {
+	return b.ledger.Update(ctx, rules, func(log *ledger.Log) error {
+		before := log.State.Stage
+		if err := change(log); err != nil || log.State.Stage == before {
+			return err
+		}
+		return enterStage(ctx, log.Querier, rules.Reference, log.State.Stage)
+	})
+}
+
+// appendOwn appends an entry after the release, when the log is the board's alone.
+func (b *Board) appendOwn(ctx context.Context, f *file, rules *election.Rules, entry *election.Entry) error {
+	return b.update(ctx, rules, func(log *ledger.Log) error { return b.stampOnce(log, f, entry) })
+}
+
+// stampOnce stamps and appends an entry, unless the log has it already.
+func (b *Board) stampOnce(log *ledger.Log, f *file, entry *election.Entry) error {
+	if row, err := log.Find(ledger.Digest(entry)); row != nil || err != nil {
+		return err
+	}
+	log.Rules.Stamp(entry, log.State, b.Now(), f.key)
+	return log.Append(entry)
+}

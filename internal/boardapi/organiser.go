@@ -1,0 +1,118 @@
+package boardapi
+
+import (
+	"context"
+
+	"narad/api"
+	"narad/election"
+	"narad/internal/account"
+	"narad/internal/board"
+	"narad/internal/httpapi"
+)
+
+// maxOrganiserBody is room for a long definition, or 50,000 voters.
+const maxOrganiserBody = 32 << 20
+
+type accountKey struct{}
+
+// organiser adds the routes that need an organiser's token.
+type organiser struct {
+	server   *httpapi.Server
+	board    *board.Board
+	accounts *account.Accounts
+}
+
+func (o organiser) secure(r httpapi.Route) httpapi.Route {
+	r.MaxBody = maxOrganiserBody
+	r.Check = func(ctx context.Context, token string) (context.Context, error) {
+		who, err := o.accounts.ByToken(ctx, token)
+		return context.WithValue(ctx, accountKey{}, who), err
+	}
+	return r
+}
+
+func caller(ctx context.Context) account.Account { return ctx.Value(accountKey{}).(account.Account) }
+
+// manage adds a route on one of the caller's elections.
+func manage[In interface{ Name() string }, Out any](o organiser, r httpapi.Route, handle func(context.Context, *board.Managed, In) (Out, error)) {
+	httpapi.Handle(o.server, o.secure(r), func(ctx context.Context, in *In) (out Out, err error) {
+		m, err := o.board.Manage(ctx, caller(ctx), (*in).Name())
+		if err != nil {
+			return out, err
+		}
+		return handle(ctx, m, *in)
+	})
+}
+
+// change adds a route that changes an election and answers with its overview.
+func change[In interface{ Name() string }](o organiser, r httpapi.Route, handle func(context.Context, *board.Managed, In) error) {
+	manage(o, r, func(ctx context.Context, m *board.Managed, in In) (api.Overview, error) {
+		if err := handle(ctx, m, in); err != nil {
+			return api.Overview{}, err
+		}
+		return m.Overview(ctx)
+	})
+}
+
+type seatInput struct {
+	httpapi.Election
+	Number int `path:"number"`
+	Body   api.Replacement
+}
+
+type votersInput struct {
+	httpapi.Election
+	After uint64 `query:"after" doc:"The number of the last voter on the page before."`
+}
+
+func organiserRoutes(s *httpapi.Server, b *board.Board, accounts *account.Accounts) {
+	o := organiser{s, b, accounts}
+	httpapi.Handle(s, o.secure(httpapi.Route{Pattern: "GET /elections", ID: "list", Summary: "List your elections"}),
+		func(ctx context.Context, _ *struct{}) ([]api.Summary, error) { return b.List(ctx, caller(ctx)) })
+	httpapi.Handle(s, o.secure(httpapi.Route{Pattern: "POST /elections", ID: "create", Summary: "Create an election"}),
+		func(ctx context.Context, in *httpapi.Body[election.Definition]) (api.Overview, error) {
+			m, err := b.Create(ctx, caller(ctx), in.Body)
+			if err != nil {
+				return api.Overview{}, err
+			}
+			return m.Overview(ctx)
+		})
+	manage(o, route("GET", "/overview", "overview", "Get an election as its organisers see it"),
+		func(ctx context.Context, m *board.Managed, _ httpapi.Election) (api.Overview, error) {
+			return m.Overview(ctx)
+		})
+	change(o, route("PUT", "/definition", "define", "Change an election before it opens"),
+		func(ctx context.Context, m *board.Managed, in httpapi.ElectionWith[election.Definition]) error {
+			return m.Define(ctx, in.Body)
+		})
+	change(o, route("PUT", "/trustees/{number}", "replace-trustee", "Give a trustee's seat a new invitation, before opening"),
+		func(ctx context.Context, m *board.Managed, in seatInput) error {
+			return m.ReplaceTrustee(ctx, in.Number, in.Body.Name)
+		})
+	change(o, route("POST", "/open", "open", "Open voting"),
+		func(ctx context.Context, m *board.Managed, _ httpapi.Election) error { return m.Open(ctx) })
+	change(o, route("POST", "/deadline", "extend", "Extend the deadline"),
+		func(ctx context.Context, m *board.Managed, in httpapi.ElectionWith[api.Deadline]) error {
+			return m.Extend(ctx, in.Body.Closes)
+		})
+	change(o, route("POST", "/close", "close", "Close voting"),
+		func(ctx context.Context, m *board.Managed, in httpapi.ElectionWith[api.Close]) error {
+			return m.Close(ctx, in.Body.Force)
+		})
+	change(o, route("POST", "/cancel", "cancel", "Cancel the election"),
+		func(ctx context.Context, m *board.Managed, in httpapi.ElectionWith[api.Cancel]) error {
+			return m.Cancel(ctx, in.Body.Reason)
+		})
+	manage(o, route("POST", "/voters", "add-voters", "List voters, and issue their credentials once voting is open"),
+		func(ctx context.Context, m *board.Managed, in httpapi.ElectionWith[[]api.Person]) (api.Added, error) {
+			return m.AddVoters(ctx, in.Body)
+		})
+	manage(o, route("GET", "/voters", "voters", "Read a page of the voters, with their credentials"),
+		func(ctx context.Context, m *board.Managed, in votersInput) ([]api.Voter, error) {
+			return m.Voters(ctx, in.After, board.VotersPerPage)
+		})
+	manage(o, route("POST", "/voters/replace", "replace-credential", "Replace a voter's unused credential"),
+		func(ctx context.Context, m *board.Managed, in httpapi.ElectionWith[api.Person]) (api.Voter, error) {
+			return m.ReplaceCredential(ctx, in.Body)
+		})
+}

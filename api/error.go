@@ -2,6 +2,8 @@ package api
 
 import (
 	"errors"
+	"io"
+	"net"
 	"net/http"
 	"strings"
 
@@ -47,4 +49,11 @@ func (e *Error) Unwrap() error {
 func Refused(err error) bool {
 	e, ok := errors.AsType[*Error](err)
 	return ok && e.Status < http.StatusInternalServerError && e.Status != http.StatusTooManyRequests && e.Status != http.StatusRequestTimeout
+}
+
+// Transient reports whether err is an outage or an overload, which may pass.
+func Transient(err error) bool {
+	_, answered := errors.AsType[*Error](err)
+	_, network := errors.AsType[*net.OpError](err)
+	return (answered && !Refused(err)) || network || errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF)
 }

@@ -13,7 +13,13 @@ import (
 )
 
 // A Credential is a voter's secret: 120 random bits.
-type Credential struct{ secret [15]byte }
+type Credential struct{ secret [CredentialSize]byte }
+
+// CredentialSize is the length of a credential's secret in bytes.
+const CredentialSize = 15
+
+// CredentialFrom returns the credential with a secret, which must be unguessable.
+func CredentialFrom(secret [CredentialSize]byte) Credential { return Credential{secret} }
 
 // Crockford's alphabet has no I, L, O or U.
 var codeEncoding = base32.NewEncoding("0123456789ABCDEFGHJKMNPQRSTVWXYZ").WithPadding(base32.NoPadding)
@@ -60,10 +66,10 @@ func ParseCredential(code string) (Credential, error) {
 		return Credential{}, fmt.Errorf("a voting code has %d letters and digits, and this has %d; copy it again from your invitation", codeLength, n)
 	}
 	secret, err := codeEncoding.DecodeString(plain)
-	if err != nil || len(secret) != len(Credential{}.secret) {
+	if err != nil || len(secret) != CredentialSize {
 		return Credential{}, errors.New("a voting code has only the letters A to Z and digits; copy it again from your invitation")
 	}
-	return Credential{[15]byte(secret)}, nil
+	return Credential{[CredentialSize]byte(secret)}, nil
 }
 
 // Key derives the voter's signing key for an election.

@@ -35,7 +35,7 @@ type Definition struct {
 	Revoting *bool `json:"revoting,omitempty"`
 	// MinBallots is the turnout below which nothing is counted.
 	MinBallots uint64 `json:"min_ballots,omitempty"`
-	// ComplaintMinutes must pass between the close and the count.
+	// ComplaintMinutes must pass between the collector's release and the count.
 	ComplaintMinutes uint32 `json:"complaint_minutes,omitempty"`
 	// Capacity is the most total weight that the roll may ever reach.
 	Capacity uint64 `json:"capacity,omitempty"`

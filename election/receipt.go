@@ -4,6 +4,7 @@ import (
 	"encoding/pem"
 	"errors"
 	"fmt"
+	"strings"
 
 	"golang.org/x/mod/sumdb/tlog"
 
@@ -80,4 +81,23 @@ func (e *Election) CheckReceipt(r *Receipt) (*Entry, Checkpoint, error) {
 		return nil, checkpoint, reject("receipt", "the receipt's ballot is not in the log that the board signed")
 	}
 	return entry, checkpoint, nil
+}
+
+// CheckPlaced decodes and checks a board's receipt for the ballot with a tracker.
+func (e *Election) CheckPlaced(data []byte, tracker Hash) (*Receipt, error) {
+	receipt, err := ParseReceipt(data)
+	if err != nil {
+		return nil, err
+	}
+	entry, _, err := e.CheckReceipt(receipt)
+	if err == nil && entry.Ballot.Tracker != tracker {
+		err = reject("receipt", "the receipt is for another ballot")
+	}
+	return receipt, err
+}
+
+// TypedTracker returns a tracker as someone typed it, without its capitals,
+// spaces and dashes.
+func TypedTracker(text string) string {
+	return strings.ToLower(strings.Join(strings.Fields(strings.ReplaceAll(text, "-", " ")), ""))
 }

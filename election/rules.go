@@ -124,6 +124,20 @@ func requireVoting(state *State, kind Kind, now time.Time) error {
 	return nil
 }
 
+// ErrNotOnRoll is the *Rejection of a stranger's credential.
+var ErrNotOnRoll = reject("roll", "the credential is not on this election's roll; check the code, or ask the organiser")
+
+// CheckVoter says why a voter on the roll cannot cast another ballot.
+func (e *Election) CheckVoter(voter Voter) error {
+	if voter.Revoked {
+		return reject("revoked", "the credential has been replaced; use the newer one")
+	}
+	if voter.Sequence > 0 && !e.AllowsRevoting() {
+		return reject("revote", "the credential has voted, and this election takes one ballot each")
+	}
+	return nil
+}
+
 // Admit says whether b may be the next entry at the time now, its proofs aside,
 // and returns its voter.
 func (r *Rules) Admit(state *State, box Box, b *ballot.Ballot, now time.Time) (Voter, error) {
@@ -137,11 +151,9 @@ func (r *Rules) Admit(state *State, box Box, b *ballot.Ballot, now time.Time) (V
 	switch {
 	case err != nil:
 	case !found:
-		err = reject("roll", "the credential is not on this election's roll; check the code, or ask the organiser")
-	case voter.Revoked:
-		err = reject("revoked", "the credential has been replaced; use the newer one")
-	case voter.Sequence > 0 && !r.AllowsRevoting():
-		err = reject("revote", "the credential has voted, and this election takes one ballot each")
+		err = ErrNotOnRoll
+	case r.CheckVoter(voter) != nil:
+		err = r.CheckVoter(voter)
 	case uint64(b.Sequence) != uint64(voter.Sequence)+1 || b.Previous != voter.Tracker:
 		err = reject("sequence", "the ballot does not follow the credential's last one; make a new ballot")
 	}

@@ -57,7 +57,7 @@ func (b *Board) Credential(ctx context.Context, reference string, key election.H
 	}
 	v, found, err := log.Voter(key)
 	if err == nil && !found {
-		err = &election.Rejection{Rule: "roll", Reason: "the credential is not on this election's roll; check the code, or ask the organiser"}
+		err = election.ErrNotOnRoll
 	}
 	return api.Credential{Weight: v.Weight, Revoked: v.Revoked, Sequence: v.Sequence, Tracker: v.Tracker}, err
 }
@@ -73,7 +73,7 @@ func (b *Board) Lookup(ctx context.Context, reference, tracker string) (api.Ball
 	if err != nil {
 		return api.Ballot{}, err
 	}
-	tracker = strings.ToLower(strings.Join(strings.Fields(strings.ReplaceAll(tracker, "-", " ")), ""))
+	tracker = election.TypedTracker(tracker)
 	prefix, err := hex.DecodeString(tracker[:len(tracker)&^1])
 	if err != nil || len(tracker) < minTrackerPrefix || len(tracker) > 2*len(election.Hash{}) {
 		return api.Ballot{}, httpapi.Invalid("a tracker has 64 characters from 0-9 and a-f; give at least its first %d", minTrackerPrefix)

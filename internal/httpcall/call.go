@@ -99,3 +99,8 @@ func Do[Out any](ctx context.Context, c Caller, method, path string, in any) (ou
 	}
 	return out, err
 }
+
+// Download returns the body at any address, following redirects.
+func Download(ctx context.Context, address string) (io.ReadCloser, error) {
+	return Caller{Base: address, HTTP: http.DefaultClient}.Open(ctx, http.MethodGet, "", nil)
+}

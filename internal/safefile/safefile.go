@@ -78,3 +78,19 @@ func write(path string, fill func(io.Writer) error, place func(temporary, path s
 	}
 	return errors.Join(d.Sync(), d.Close())
 }
+
+// Publish is Stream for a file that anyone may read.
+func Publish(path string, fill func(io.Writer) error) error {
+	return write(path, fill, func(temporary, path string) error {
+		return errors.Join(os.Chmod(temporary, 0o644), os.Rename(temporary, path))
+	})
+}
+
+// Writable says why no file can be written at path, so that a command can fail
+// before its work rather than after.
+func Writable(path string) error {
+	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
+		return &fs.PathError{Op: "write", Path: path, Err: errors.New("it is not a regular file; name one")}
+	}
+	return write(path, bytesOf(nil), func(string, string) error { return nil })
+}

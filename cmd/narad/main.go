@@ -1,0 +1,114 @@
+// Narad runs secret-ballot elections whose result anyone can verify.
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"os/signal"
+	"slices"
+	"strings"
+	"syscall"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+)
+
+func main() {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	context.AfterFunc(ctx, stop) // a second signal ends the process at once
+	started := false
+	root := newRoot()
+	walk(root, func(cmd *cobra.Command) {
+		if run := cmd.RunE; run != nil {
+			cmd.RunE = func(cmd *cobra.Command, args []string) error {
+				started = true
+				return run(cmd, args)
+			}
+		}
+	})
+	cmd, err := root.ExecuteContextC(ctx)
+	if err == nil {
+		return
+	}
+	fmt.Fprintf(os.Stderr, "narad: %v\n", err)
+	if _, misused := errors.AsType[usageError](err); misused || !started {
+		fmt.Fprintf(os.Stderr, "Usage: %s\nRun `%s --help` for more.\n", cmd.UseLine(), cmd.CommandPath())
+		os.Exit(2)
+	}
+	os.Exit(1)
+}
+
+func newRoot() *cobra.Command {
+	cobra.EnableCommandSorting = false
+	root := group("narad", "Secret-ballot elections whose result anyone can verify")
+	root.SilenceErrors, root.SilenceUsage = true, true
+	section := func(title string, commands ...*cobra.Command) {
+		root.AddGroup(&cobra.Group{ID: title, Title: title + ":"})
+		for _, cmd := range commands {
+			cmd.GroupID = title
+			root.AddCommand(cmd)
+		}
+	}
+	section("Try it", simulateCommand())
+	section("Organise", electionCommand(), credentialsCommand(), registrarCommand(), paramsCommand())
+	section("Vote", voteCommand(), lookupCommand(), auditCommand())
+	section("Count and check", trusteeCommand(), verifyCommand(), recordCommand())
+	section("Operate", serveCommand(), collectorCommand(), tokenCommand())
+	return root
+}
+
+func walk(cmd *cobra.Command, visit func(*cobra.Command)) {
+	visit(cmd)
+	for _, child := range cmd.Commands() {
+		walk(child, visit)
+	}
+}
+
+// A usageError is a mistake in the command line. It exits with 2.
+type usageError struct{ error }
+
+func usage(format string, args ...any) error { return usageError{fmt.Errorf(format, args...)} }
+
+// group returns a command that only holds others.
+func group(name, short string, children ...*cobra.Command) *cobra.Command {
+	cmd := &cobra.Command{Use: name + " COMMAND", Short: short, Args: cobra.ArbitraryArgs, DisableFlagsInUseLine: true, SuggestionsMinimumDistance: 2}
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		if len(args) == 0 {
+			cmd.SetOut(os.Stderr)
+			return errors.Join(cmd.Help(), usage("name a command"))
+		}
+		if similar := cmd.SuggestionsFor(args[0]); len(similar) > 0 {
+			return usage("there is no such command; did you mean %q?", similar[0])
+		}
+		return usage("there is no such command")
+	}
+	cmd.AddCommand(children...)
+	return cmd
+}
+
+// fromEnvironment lets a NARAD_* variable stand in for each of the named flags,
+// or for every flag if none is named.
+func fromEnvironment(cmd *cobra.Command, names ...string) *cobra.Command {
+	var flags []*pflag.Flag
+	variable := func(flag *pflag.Flag) string {
+		return "NARAD_" + strings.ToUpper(strings.ReplaceAll(flag.Name, "-", "_"))
+	}
+	cmd.Flags().VisitAll(func(flag *pflag.Flag) {
+		if len(names) == 0 || slices.Contains(names, flag.Name) {
+			flags, flag.Usage = append(flags, flag), flag.Usage+" [$"+variable(flag)+"]"
+		}
+	})
+	cmd.PreRunE = func(cmd *cobra.Command, _ []string) error {
+		for _, flag := range flags {
+			if value := os.Getenv(variable(flag)); value != "" && !flag.Changed {
+				if err := cmd.Flags().Set(flag.Name, value); err != nil {
+					return fmt.Errorf("%s: %w", variable(flag), err)
+				}
+			}
+		}
+		return nil
+	}
+	return cmd
+}

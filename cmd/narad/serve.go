@@ -1,0 +1,82 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"os"
+
+	"github.com/spf13/cobra"
+
+	"narad/internal/server"
+)
+
+const (
+	defaultListen = "127.0.0.1:8080"
+	defaultData   = "narad-data"
+)
+
+func serverCommand(cmd *cobra.Command, config *server.Config, start func(context.Context, server.Config) (*server.Server, error)) *cobra.Command {
+	cmd.Args = cobra.NoArgs
+	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
+		config.Log = slog.New(slog.NewTextHandler(os.Stderr, nil))
+		running, err := start(cmd.Context(), *config)
+		if err != nil {
+			return err
+		}
+		fmt.Println("Listening on", running.URL)
+		return running.Wait(cmd.Context())
+	}
+	return fromEnvironment(cmd)
+}
+
+func serveCommand() *cobra.Command {
+	var config server.Config
+	cmd := &cobra.Command{Use: "serve", Short: "Run the board, and the collector unless one is named"}
+	cmd.Flags().StringVar(&config.Listen, "listen", defaultListen, "`address` to listen on")
+	cmd.Flags().StringVar(&config.Data, "data", defaultData, "`folder` for the databases and the collector's keys")
+	cmd.Flags().StringVar(&config.URL, "url", "", "public `address` of the board, for links")
+	cmd.Flags().StringVar(&config.Collector, "collector", "", "`URL` of a collector that runs apart")
+	cmd.Flags().StringVar(&config.CollectorToken, "collector-token", "", "that collector's `token`")
+	return serverCommand(cmd, &config, server.StartBoard)
+}
+
+func collectorCommand() *cobra.Command {
+	var config server.Config
+	cmd := &cobra.Command{
+		Use: "serve", Short: "Run a collector apart from its board",
+		Long: "Run a collector apart from its board. Unless it is given a token, it makes one in\n" +
+			server.CollectorTokenFile + " in its data folder. The board needs that token.",
+	}
+	cmd.Flags().StringVar(&config.Listen, "listen", "127.0.0.1:8081", "`address` to listen on")
+	cmd.Flags().StringVar(&config.Data, "data", "narad-collector", "`folder` for the database and the keys")
+	cmd.Flags().StringVar(&config.CollectorToken, "collector-token", "", "`token` to ask of the board")
+	return group("collector", "Run a collector", serverCommand(cmd, &config, server.StartCollector))
+}
+
+func tokenCommand() *cobra.Command {
+	var config server.Config
+	cmd := &cobra.Command{
+		Use: "create EMAIL", Short: "Print a new API token for an organiser, on the board's machine", Args: cobra.ExactArgs(1),
+		Long: "Print a new API token for an organiser, and create their account if there is none.\nRun it on the board's machine.",
+		RunE: func(cmd *cobra.Command, args []string) (err error) {
+			accounts, db, err := server.OpenAccounts(cmd.Context(), config)
+			if err != nil {
+				return err
+			}
+			defer func() { err = errors.Join(err, db.Close()) }()
+			who, err := accounts.Ensure(cmd.Context(), args[0])
+			if err != nil {
+				return err
+			}
+			token, err := accounts.NewToken(cmd.Context(), who, "command line")
+			if err == nil {
+				fmt.Println(token)
+			}
+			return err
+		},
+	}
+	cmd.Flags().StringVar(&config.Data, "data", defaultData, "the board's data `folder`")
+	return group("token", "Make organisers' API tokens", fromEnvironment(cmd))
+}

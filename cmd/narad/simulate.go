@@ -1,0 +1,87 @@
+package main
+
+import (
+	"fmt"
+	"os"
+	"runtime/debug"
+
+	"github.com/spf13/cobra"
+
+	"narad/election"
+	"narad/internal/electionfile"
+	"narad/internal/simulate"
+	"narad/trustee"
+)
+
+// simulationMemory is the heap at which a simulation starts to collect garbage
+// harder. Its tables would otherwise let the heap double.
+const simulationMemory = 320 << 20
+
+func simulateCommand() *cobra.Command {
+	s := &simulate.Simulation{Progress: progress}
+	var asJSON bool
+	var trustees, quorum int
+	cmd := &cobra.Command{
+		Use: "simulate ELECTION.toml BALLOTS.csv", Short: "Run a file of ballots through a whole election", Args: cobra.ExactArgs(2),
+		Long: "Run a file of ballots through a real board, collector and trustees, with real keys and\n" +
+			"proofs, and print the verified result. The election's dates, complaint period and\n" +
+			"registrar do not apply. The databases lie in the folder for temporary files.",
+		RunE: func(cmd *cobra.Command, args []string) error {
+			d, err := readFile(args[0], electionfile.ParseElection)
+			if err != nil {
+				return err
+			}
+			if err := setCommittee(cmd, d, trustees, quorum, s.Absent); err != nil {
+				return err
+			}
+			s.Definition = *d
+			s.Rows, err = readFile(args[1], func(data []byte) ([]electionfile.Row, error) { return electionfile.ParseBallots(data, d) })
+			if err != nil {
+				return err
+			}
+			if s.Record != "" {
+				if err := checkOutput(s.Record, args...); err != nil {
+					return err
+				}
+			}
+			if os.Getenv("GOMEMLIMIT") == "" {
+				debug.SetMemoryLimit(simulationMemory + simulate.VoterMemory(s.Rows))
+			}
+			report, err := s.Run(cmd.Context())
+			if err != nil {
+				return err
+			}
+			return printReport(report, asJSON)
+		},
+	}
+	cmd.Flags().StringVar(&s.Record, "record", "", "save the record in this `file`")
+	cmd.Flags().IntVar(&trustees, "trustees", 0, "how many trustees share the key (default: the file's, or 1)")
+	cmd.Flags().IntVar(&quorum, "quorum", 0, "how many of them can count (default: the smallest majority)")
+	cmd.Flags().IntVar(&s.Absent, "absent", 0, "how many stay away from the count")
+	cmd.Flags().BoolVar(&asJSON, "json", false, "print JSON")
+	return cmd
+}
+
+// setCommittee lets the flags override the file's trustees.
+func setCommittee(cmd *cobra.Command, d *election.Definition, trustees, quorum, absent int) error {
+	if cmd.Flags().Changed("trustees") {
+		if trustees < 1 || trustees > trustee.MaxTrustees {
+			return usage("--trustees is %d; give 1 to %d", trustees, trustee.MaxTrustees)
+		}
+		d.Trustees, d.Quorum = make([]string, trustees), 0
+		for i := range d.Trustees {
+			d.Trustees[i] = fmt.Sprintf("Trustee %d", i+1)
+		}
+	}
+	names, _ := d.Committee()
+	if cmd.Flags().Changed("quorum") {
+		if err := trustee.CheckQuorum(quorum, len(names)); err != nil {
+			return usageError{err}
+		}
+		d.Quorum = quorum
+	}
+	if absent < 0 || absent > len(names) {
+		return usage("--absent is %d; give 0 to %d, the number of trustees", absent, len(names))
+	}
+	return nil
+}

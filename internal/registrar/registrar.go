@@ -1,0 +1,178 @@
+// Package registrar issues credentials away from the board, which then sees only
+// public keys and weights.
+//
+// Each code is derived from the registrar's random key, the election id and the
+// voter, so the key file is all the state there is: issuing a list again gives the
+// same codes, and finishes whatever was interrupted.
+package registrar
+
+import (
+	"context"
+	"crypto/ed25519"
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"slices"
+	"strings"
+
+	"narad/api"
+	"narad/ballot"
+	"narad/client"
+	"narad/election"
+	"narad/internal/roll"
+	"narad/internal/safefile"
+	"narad/internal/wire"
+)
+
+const keyHeader = "narad-registrar-key/1"
+
+// A Key is a registrar's secret.
+type Key struct{ seed election.Hash }
+
+// Create saves a new key.
+func Create(path string) (*Key, error) {
+	k := new(Key)
+	rand.Read(k.seed[:])
+	err := safefile.Create(path, []byte(keyHeader+"\n"+k.seed.String()+"\n"))
+	if errors.Is(err, fs.ErrExist) {
+		err = fmt.Errorf("%s exists, and was left as it is; name a new file", path)
+	}
+	return k, err
+}
+
+// Load reads a key.
+func Load(path string) (*Key, error) {
+	data, err := os.ReadFile(path)
+	if err != nil {
+		return nil, err
+	}
+	k, lines := new(Key), strings.Fields(strings.TrimPrefix(string(data), "\ufeff"))
+	if len(lines) != 2 || lines[0] != keyHeader || k.seed.UnmarshalText([]byte(lines[1])) != nil {
+		return nil, fmt.Errorf("%s is not a registrar's key; give the file that `narad registrar init` made", path)
+	}
+	return k, nil
+}
+
+func (k *Key) signer() ed25519.PrivateKey {
+	return ed25519.NewKeyFromSeed(wire.Labelled("registrar-signing").Raw(k.seed[:]).Expand(ed25519.SeedSize))
+}
+
+// Public returns the key that an election file names as its registrar.
+func (k *Key) Public() election.Hash { return election.Hash(k.signer().Public().(ed25519.PublicKey)) }
+
+// A Registrar acts in one election.
+type Registrar struct {
+	key      *Key
+	link     api.Link
+	board    client.Election
+	changes  uint32
+	weights  map[election.Hash]uint64 // of every key that is or was on the roll
+	replaced map[election.Hash]bool
+}
+
+// Open reads the roll of the election that link names, with its id.
+func (k *Key) Open(ctx context.Context, link api.Link) (*Registrar, error) {
+	r := &Registrar{key: k, link: link, board: client.Open(link), weights: map[election.Hash]uint64{}, replaced: map[election.Hash]bool{}}
+	e, err := r.board.Load(ctx, link.ID, 0)
+	if err != nil {
+		return nil, err
+	}
+	if e.RegistrarKey != k.Public() {
+		return nil, errors.New("this key is not the election's registrar; give the key whose public half is `registrar` in the election file")
+	}
+	for from := uint64(0); ; {
+		page, err := r.board.Entries(ctx, from, false)
+		if err != nil || len(page.Entries) == 0 {
+			return r, err
+		}
+		for _, listed := range page.Entries {
+			if err := r.read(e, listed); err != nil {
+				return nil, err
+			}
+			from = max(from, listed.Index) + 1
+		}
+	}
+}
+
+func (r *Registrar) read(e *election.Election, listed api.Entry) error {
+	entry, err := election.SplitEntry(listed.Index, listed.Data)
+	if err != nil || entry.Kind != election.KindRoll {
+		return err
+	}
+	change, err := e.ParseRollChange(entry)
+	if err == nil {
+		r.note(*change)
+	}
+	return err
+}
+
+func (r *Registrar) note(change election.RollChange) {
+	r.changes = change.Number
+	for _, a := range change.Additions {
+		r.weights[a.Key] = a.Weight
+	}
+	for _, swap := range change.Replacements {
+		r.weights[swap.New], r.replaced[swap.Old] = r.weights[swap.Old], true
+	}
+}
+
+func (r *Registrar) submit(ctx context.Context, change election.RollChange) error {
+	change.Number = r.changes + 1
+	err := r.board.ChangeRoll(ctx, change.Sign(r.link.ID, r.key.signer()))
+	if err == nil {
+		r.note(change)
+	}
+	return err
+}
+
+// current returns a voter's first credential that has not been replaced, and not
+// the one whose key is skip.
+func (r *Registrar) current(v roll.Voter, skip election.Hash) (ballot.Credential, election.Hash) {
+	for generation := uint32(0); ; generation++ {
+		secret := wire.Labelled("registrar-code").Raw(r.key.seed[:]).Raw(r.link.ID[:]).Text(v.Identity()).U32(generation).Expand(ballot.CredentialSize)
+		credential := ballot.CredentialFrom([ballot.CredentialSize]byte(secret))
+		if key := election.Hash(credential.PublicKey(r.link.ID)); !r.replaced[key] && key != skip {
+			return credential, key
+		}
+	}
+}
+
+func (r *Registrar) voter(v roll.Voter, credential ballot.Credential) api.Voter {
+	link := r.link
+	link.Code = credential.Code()
+	return api.Voter{Person: api.Person{Email: v.Email, Name: v.Name, ID: v.ID, Weight: v.Weight}, Code: link.Code, Link: link.URL()}
+}
+
+// Issue puts on the roll those who are not on it, and returns everyone's credential.
+func (r *Registrar) Issue(ctx context.Context, voters []roll.Voter) (issued []api.Voter, added api.Added, err error) {
+	var additions []election.Addition
+	for _, v := range voters {
+		credential, key := r.current(v, election.Hash{})
+		if weight, known := r.weights[key]; !known {
+			additions = append(additions, election.Addition{Key: key, Weight: v.Weight})
+		} else if weight != v.Weight {
+			return nil, added, fmt.Errorf("line %d: this voter is on the roll with weight %d, not %d, so nobody was added; correct the list", v.Line, weight, v.Weight)
+		}
+		issued = append(issued, r.voter(v, credential))
+	}
+	// Sorted first, so that the split into changes says nothing about the list's order.
+	slices.SortFunc(additions, func(a, b election.Addition) int { return election.CompareKeys(a.Key, b.Key) })
+	for chunk := range slices.Chunk(additions, election.MaxRollChange) {
+		if err := r.submit(ctx, election.RollChange{Additions: chunk}); err != nil {
+			return nil, added, err
+		}
+	}
+	return issued, api.Added{New: len(additions), Known: len(voters) - len(additions)}, nil
+}
+
+// Replace revokes a voter's unused credential and issues another.
+func (r *Registrar) Replace(ctx context.Context, v roll.Voter) (api.Voter, error) {
+	_, old := r.current(v, election.Hash{})
+	if v.Weight = r.weights[old]; v.Weight == 0 {
+		return api.Voter{}, errors.New("nobody like that is on the roll; give the voter's address, or else their id, or else their name, as it was listed")
+	}
+	credential, key := r.current(v, old)
+	return r.voter(v, credential), r.submit(ctx, election.RollChange{Replacements: []election.Replacement{{Old: old, New: key}}})
+}

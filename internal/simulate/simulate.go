@@ -1,0 +1,237 @@
+// Package simulate runs a file of ballots through a real board, collector and
+// trustees, over HTTP on loopback, with real keys and proofs.
+package simulate
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"runtime"
+	"strconv"
+	"sync"
+	"time"
+
+	"golang.org/x/sync/errgroup"
+
+	"narad/api"
+	"narad/ballot"
+	"narad/client"
+	"narad/election"
+	"narad/internal/electionfile"
+	"narad/internal/httpcall"
+	"narad/internal/safefile"
+	"narad/internal/server"
+	"narad/internal/trusteeagent"
+	"narad/record"
+	"narad/trustee"
+)
+
+// A Simulation is an election to run.
+type Simulation struct {
+	Definition election.Definition
+	Rows       []electionfile.Row
+	// Absent is how many trustees, the first ones, stay away from the count.
+	Absent int
+	// Record is where to save the record, or "".
+	Record string
+	// Progress returns the progress function of a phase that is starting.
+	Progress func(phase string) func(done, total uint64)
+
+	dir   string
+	link  api.Link
+	board client.Election
+}
+
+// Run returns the verified record's report. The election's dates, complaint period
+// and offline registrar do not apply.
+func (s *Simulation) Run(ctx context.Context) (_ *record.Report, err error) {
+	people, err := s.prepare()
+	if err != nil {
+		return nil, err
+	}
+	if s.dir, err = os.MkdirTemp("", "narad-simulate-"); err != nil {
+		return nil, err
+	}
+	defer func() { err = errors.Join(err, os.RemoveAll(s.dir)) }()
+	running, err := server.StartBoard(ctx, server.Config{Listen: "127.0.0.1:0", Data: s.dir})
+	if err != nil {
+		return nil, err
+	}
+	defer func() { err = errors.Join(err, running.Close()) }()
+	defer httpcall.DefaultClient.CloseIdleConnections() // or the server waits for them
+
+	if err := s.open(ctx, running, people); err != nil {
+		return nil, err
+	}
+	if err := s.vote(ctx, uint64(len(people))); err != nil {
+		return nil, err
+	}
+	s.Progress("Closing")(0, 1)
+	if _, err := s.board.Close(ctx, false); err != nil {
+		return nil, err
+	}
+	if err := s.count(ctx); err != nil {
+		return nil, err
+	}
+	report, err := s.verify(ctx)
+	if err == nil && report.Stage != election.Published {
+		err = &trustee.QuorumError{Have: len(report.DecryptedBy), Need: report.Quorum}
+	}
+	return report, err
+}
+
+// prepare fits the definition to a simulation, and returns its voters.
+func (s *Simulation) prepare() (people []api.Person, err error) {
+	d := &s.Definition
+	d.Opens, d.Closes, d.ComplaintMinutes, d.Registrar, d.MinBallots = time.Time{}, time.Time{}, 0, "", max(d.MinBallots, 1)
+	for _, row := range s.Rows {
+		for range row.Count {
+			people = append(people, api.Person{ID: strconv.Itoa(len(people) + 1), Weight: row.Weight})
+		}
+	}
+	if len(people) == 0 {
+		return nil, errors.New("the ballots file has no ballots, so there is nothing to count; add a row under its header")
+	}
+	if uint64(len(people)) < d.MinBallots {
+		return nil, fmt.Errorf("turnout is %d, below this election's minimum of %d, so nothing can be counted; add ballots, or lower min_ballots", len(people), d.MinBallots)
+	}
+	return people, d.Check()
+}
+
+func (s *Simulation) agent(number int, link api.Link) *trusteeagent.Agent {
+	none := func() (string, error) { return "", nil }
+	return &trusteeagent.Agent{
+		KeyFile: filepath.Join(s.dir, fmt.Sprintf("trustee-%d.key", number)), Link: link,
+		NewPassphrase: none, Passphrase: none, Confirm: func(string) error { return nil }, Out: io.Discard,
+	}
+}
+
+func (s *Simulation) open(ctx context.Context, running *server.Server, people []api.Person) error {
+	organiser, err := running.Accounts.Ensure(ctx, "simulation@example.org")
+	if err != nil {
+		return err
+	}
+	token, err := running.Accounts.NewToken(ctx, organiser, "simulation")
+	if err != nil {
+		return err
+	}
+	board := client.Board{URL: running.URL, Token: token}
+	overview, err := board.Create(ctx, &s.Definition)
+	if err != nil {
+		return err
+	}
+	s.board = board.Election(overview.Reference)
+	s.Progress("Making keys")(0, 1)
+	if _, err := s.board.AddVoters(ctx, people); err != nil {
+		return err
+	}
+	trustees, ceremonyCtx := errgroup.WithContext(ctx)
+	for _, seat := range overview.Ceremony.Trustees {
+		trustees.Go(func() error {
+			invitation, err := api.ParseLink(seat.Invitation)
+			if err != nil {
+				return err
+			}
+			agent := s.agent(seat.Number, invitation)
+			agent.Poll = time.Duration(len(overview.Ceremony.Trustees)) * 30 * time.Millisecond
+			return agent.Run(ceremonyCtx)
+		})
+	}
+	if err := trustees.Wait(); err != nil {
+		return err
+	}
+	if overview, err = s.board.Open(ctx); err != nil {
+		return err
+	}
+	s.link, err = api.ParseLink(overview.Link)
+	return err
+}
+
+// bytesInFlight is about how much the ballots that are being cast at once may weigh.
+const bytesInFlight = 2 << 20
+
+// vote makes ballots on every core, and casts many at once, as a crowd would.
+func (s *Simulation) vote(ctx context.Context, total uint64) error {
+	progress := s.Progress("Voting")
+	booth, err := s.board.Booth(ctx, s.link.ID, int(total))
+	if err != nil {
+		return err
+	}
+	voters, ctx := errgroup.WithContext(ctx)
+	voters.SetLimit(min(400, max(2*runtime.GOMAXPROCS(0), bytesInFlight/booth.Scheme.Size())))
+	cores, rows, used := make(chan struct{}, runtime.GOMAXPROCS(0)), s.Rows, uint64(0)
+	var mu sync.Mutex
+	var done uint64
+	for voter, err := range s.board.Voters(ctx) {
+		if err != nil || ctx.Err() != nil {
+			return cmp.Or(voters.Wait(), err, ctx.Err())
+		}
+		if used == rows[0].Count {
+			rows, used = rows[1:], 0
+		}
+		used++
+		answers := rows[0].Answers
+		voters.Go(func() error {
+			credential, err := ballot.ParseCredential(voter.Code)
+			if err != nil {
+				return err
+			}
+			cores <- struct{}{}
+			vote, err := booth.Scheme.Prepare().Make(ballot.Voter{Key: credential.Key(booth.ID), Sequence: 1}, answers)
+			<-cores
+			if err == nil {
+				_, err = booth.Cast(ctx, vote)
+			}
+			mu.Lock()
+			defer mu.Unlock()
+			done++
+			progress(done, total)
+			return err
+		})
+	}
+	return voters.Wait()
+}
+
+// count has the trustees who are present verify the record and decrypt, until
+// there is a result.
+func (s *Simulation) count(ctx context.Context) error {
+	names, quorum := s.Definition.Committee()
+	for number := s.Absent + 1; number <= min(len(names), s.Absent+quorum); number++ {
+		agent := s.agent(number, s.link)
+		agent.Progress = s.Progress(fmt.Sprintf("Trustee %d verifies", number))
+		if err := agent.Run(ctx); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (s *Simulation) verify(ctx context.Context) (report *record.Report, err error) {
+	body, err := s.board.Record(ctx)
+	if err != nil {
+		return nil, err
+	}
+	defer body.Close()
+	verify := func(saved io.Writer) error {
+		report, err = record.Verify(ctx, io.TeeReader(body, saved), record.Options{Election: s.link.ID, Progress: s.Progress("Verifying")})
+		return err
+	}
+	if s.Record == "" {
+		err = verify(io.Discard)
+	} else {
+		err = safefile.Publish(s.Record, verify)
+	}
+	return report, err
+}
+
+// VoterMemory returns about how many bytes a simulation keeps for its voters.
+func VoterMemory(rows []electionfile.Row) (bytes int64) {
+	for _, row := range rows {
+		bytes += 300 * int64(row.Count)
+	}
+	return bytes
+}

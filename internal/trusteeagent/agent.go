@@ -1,0 +1,229 @@
+// Package trusteeagent does whatever step is due for a trustee: it joins, takes
+// part in the key ceremony, or counts. Its only secret is the key file, which it
+// reads from disk for every step.
+package trusteeagent
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"strings"
+	"time"
+
+	"narad/api"
+	"narad/client"
+	"narad/election"
+	"narad/internal/safefile"
+	"narad/trustee"
+)
+
+// An Agent acts for one trustee.
+type Agent struct {
+	KeyFile string
+	// Link, if set, is the invitation, or the election's address. If it carries an
+	// id, only that election is counted.
+	Link api.Link
+	// NewPassphrase returns the passphrase for a new key file, or "". Passphrase
+	// returns that of an existing one, and is called only if it has one.
+	NewPassphrase, Passphrase func() (string, error)
+	// Confirm asks the trustee a question, and fails unless they agree.
+	Confirm func(question string) error
+	// Poll, if not zero, makes Run wait for the others, and look again this often.
+	Poll     time.Duration
+	Out      io.Writer
+	Progress func(done, total uint64)
+
+	inCeremony bool
+	lastSaid   string
+}
+
+// A waiting is a step that is not due yet.
+type waiting string
+
+func (w waiting) Error() string { return string(w) }
+
+// say prints a line, unless it would repeat the last.
+func (a *Agent) say(format string, args ...any) {
+	if line := fmt.Sprintf(format, args...); line != a.lastSaid {
+		a.lastSaid = line
+		fmt.Fprintln(a.Out, line)
+	}
+}
+
+// Run does every step that is due. With Poll it goes on to the end of the
+// ceremony, or, if the election has opened, until this trustee has counted.
+func (a *Agent) Run(ctx context.Context) error {
+	for {
+		err := a.step(ctx)
+		wait, pending := errors.AsType[waiting](err)
+		switch {
+		case errors.Is(err, errAgain):
+			continue
+		case pending && a.Poll == 0:
+			a.say("%s Run this command again later, or add --wait.", wait)
+			return nil
+		case pending:
+			a.say("%s", wait)
+		case a.Poll != 0 && api.Transient(err) && ctx.Err() == nil:
+			a.say("Trying again: %v", err)
+		default:
+			return err
+		}
+		select {
+		case <-ctx.Done():
+			return ctx.Err()
+		case <-time.After(a.Poll):
+		}
+	}
+}
+
+// errAgain means that a step was taken, and another may be due.
+var errAgain = errors.New("again")
+
+func (a *Agent) step(ctx context.Context) error {
+	key, err := a.load()
+	if errors.Is(err, fs.ErrNotExist) && a.Link.Invitation != "" {
+		return a.create(ctx)
+	}
+	if err != nil {
+		return err
+	}
+	if a.Link.Reference != "" && (a.Link.Reference != key.Election || (a.Link.Invitation != "" && a.Link.Trustee != key.Number)) {
+		return fmt.Errorf("%s is the key of another election or seat, and was left as it is; name a new file with --key", a.KeyFile)
+	}
+	address := key.Board
+	if a.Link.Board != "" {
+		address = a.Link.Board
+	}
+	board := client.Board{URL: address, Token: election.Hash(key.Identity().SigningKey).String()}.Election(key.Election)
+	state, err := board.Ceremony(ctx)
+	if api.Refused(err) && a.Link.Invitation != "" {
+		if err := board.Join(ctx, api.Join{Number: key.Number, Invitation: a.Link.Invitation, Identity: key.Identity().Marshal()}); err != nil {
+			return err
+		}
+		a.say("Joined as trustee %d.", key.Number)
+		state, err = board.Ceremony(ctx)
+	}
+	switch {
+	case err != nil:
+		return err
+	case state.Stage == election.Cancelled:
+		return errors.New("the election is cancelled, and there is nothing to do")
+	case state.Stage == election.Application || a.inCeremony:
+		a.inCeremony = true
+		return a.contribute(ctx, board, key, state)
+	default:
+		return a.count(ctx, board, key)
+	}
+}
+
+func (a *Agent) load() (*trustee.Key, error) {
+	file, err := os.ReadFile(a.KeyFile)
+	if err != nil {
+		return nil, fmt.Errorf("%w; name your key file with --key, or give your invitation link if this is your first step", err)
+	}
+	key, err := trustee.ParseKey(file, "")
+	if errors.Is(err, trustee.ErrPassphraseNeeded) {
+		var passphrase string
+		if passphrase, err = a.Passphrase(); err == nil {
+			key, err = trustee.ParseKey(file, passphrase)
+		}
+	}
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", a.KeyFile, err)
+	}
+	return key, nil
+}
+
+// create saves a new key, once the invitation proves good.
+func (a *Agent) create(ctx context.Context) error {
+	state, err := client.Board{URL: a.Link.Board, Token: a.Link.Invitation}.Election(a.Link.Reference).Ceremony(ctx)
+	if err != nil {
+		return err
+	}
+	if state.Stage != election.Application {
+		return errors.New("the key ceremony is over, so no new key can join it; name the key file that you saved with --key")
+	}
+	passphrase, err := a.NewPassphrase()
+	if err != nil {
+		return err
+	}
+	file, err := trustee.NewKey(a.Link.Board, a.Link.Reference, a.Link.Trustee).Marshal(passphrase)
+	if err != nil {
+		return err
+	}
+	if err := safefile.Create(a.KeyFile, file); err != nil {
+		return err
+	}
+	a.say("Saved your key for %q in %s. Keep it secret and keep a copy: it is all that you need to count.", state.Title, a.KeyFile)
+	return errAgain
+}
+
+func (a *Agent) contribute(ctx context.Context, board client.Election, key *trustee.Key, state api.Ceremony) error {
+	var awaited []string
+	var mine bool
+	for _, seat := range state.Trustees {
+		if seat.Awaited {
+			awaited, mine = append(awaited, fmt.Sprintf("%q", seat.Name)), mine || seat.Number == key.Number
+		}
+	}
+	if len(awaited) > 0 && (!mine || state.Transcript == nil) {
+		return waiting(fmt.Sprintf("Waiting for %s to %s.", strings.Join(awaited, ", "), state.Step))
+	}
+	ceremony, err := trustee.ParseCeremony(state.Transcript)
+	if err != nil {
+		return fmt.Errorf("the board shows an unsound ceremony: %w", err)
+	}
+	message, fault := key.Next(ceremony)
+	if message == nil {
+		if fault == nil && ceremony.Step() != trustee.StepDone {
+			return waiting("Waiting for the other trustees.")
+		}
+		if fault == nil {
+			a.say("The key ceremony is done. Its fingerprint is %s.", ceremony.Fingerprint())
+		}
+		return fault
+	}
+	if ceremony.Step() == trustee.StepConfirm && fault == nil {
+		if err := a.confirmCeremony(ceremony); err != nil {
+			return err
+		}
+	}
+	if err := board.Contribute(ctx, message); err != nil {
+		if now, again := board.Ceremony(ctx); again == nil && restarted(ceremony, now) {
+			return errAgain
+		}
+		return err
+	}
+	if fault != nil {
+		return fmt.Errorf("%w; your complaint has restarted the ceremony: tell the organiser, then run this command again", fault)
+	}
+	a.say("Step done: %s.", ceremony.Step())
+	return errAgain
+}
+
+// restarted reports whether the board has dropped the ceremony.
+func restarted(old *trustee.Ceremony, now api.Ceremony) bool {
+	ceremony, err := trustee.ParseCeremony(now.Transcript)
+	return now.Transcript == nil || (err == nil && ceremony.Setup().Attempt > old.Setup().Attempt)
+}
+
+func (a *Agent) confirmCeremony(ceremony *trustee.Ceremony) error {
+	setup := ceremony.Setup()
+	if warning := (&election.Definition{Modulus: setup.Modulus.Text(16)}).ModulusWarning(); warning != "" {
+		a.say("Warning: %s.", warning)
+	}
+	if len(setup.Members) == 1 {
+		a.say("You are the only trustee: if your key file is lost, the election cannot be counted.")
+		return nil
+	}
+	a.say("Any %d of these trustees can count:", setup.Quorum)
+	for i, member := range setup.Members {
+		a.say("  %d. %q", i+1, member.Name)
+	}
+	a.say("Fingerprint: %s", ceremony.Fingerprint())
+	return a.Confirm("Ask the other trustees, in person or by phone. Do they all see this fingerprint?")
+}

@@ -1,0 +1,134 @@
+package trusteeagent
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"time"
+
+	"narad/client"
+	"narad/election"
+	"narad/internal/safefile"
+	"narad/record"
+	"narad/trustee"
+)
+
+func (a *Agent) count(ctx context.Context, board client.Election, key *trustee.Key) error {
+	status, err := board.Status(ctx)
+	switch {
+	case err != nil:
+		return err
+	case status.Stage == election.Published:
+		a.say("The result is published. There is nothing left to do.")
+		return nil
+	case slices.Contains(status.DecryptedBy, key.Number):
+		a.say("Your part of the count is done. The result appears once enough trustees have done theirs.")
+		return nil
+	case status.Stage == election.Voting:
+		return waiting("Voting is open; counting comes after the close.")
+	case status.CountsFrom.IsZero():
+		return waiting("Voting is closed; the collector has not made its release yet.")
+	case a.Poll != 0 && time.Now().Before(status.CountsFrom):
+		return waiting(fmt.Sprintf("The complaint period runs until %s.", status.CountsFrom.Format(time.RFC3339)))
+	}
+	report, err := a.verify(ctx, board)
+	if err != nil {
+		return err
+	}
+	earlier, err := a.earlierRelease(key)
+	if err != nil {
+		return err
+	}
+	if err := report.CheckDecrypt(time.Now(), earlier); err != nil {
+		return err
+	}
+	a.describe(report)
+	if err := a.Confirm("Do the other trustees see this closing checkpoint too, and are the id and the turnout what you expect?"); err != nil {
+		return err
+	}
+	if earlier, err = a.rememberRelease(key, report.Release()); err != nil {
+		return err
+	}
+	partial, err := report.Decrypt(key, time.Now(), earlier)
+	if err != nil {
+		return err
+	}
+	if err := board.Decrypt(ctx, partial.Marshal()); err != nil {
+		// Enough others may have counted meanwhile.
+		if now, again := board.Status(ctx); again != nil || now.Stage != election.Published {
+			return err
+		}
+		return errAgain
+	}
+	a.say("Your partial decryption is in the log.")
+	return errAgain
+}
+
+func (a *Agent) verify(ctx context.Context, board client.Election) (*record.Report, error) {
+	body, err := board.Record(ctx)
+	if err != nil {
+		return nil, err
+	}
+	defer body.Close()
+	report, err := record.Verify(ctx, body, record.Options{Election: a.Link.ID, Progress: a.Progress})
+	if err != nil {
+		return nil, fmt.Errorf("the record does not verify, so nothing was decrypted: %w", err)
+	}
+	return report, nil
+}
+
+// describe shows what only a person can judge: a board could isolate a voter
+// among invented ones, or show this trustee a fork.
+func (a *Agent) describe(r *record.Report) {
+	a.say("The record of %q verifies.", r.Title)
+	a.say("  Election id:        %s", r.Election)
+	a.say("  Turnout:            %d of %d voters, weight %d of %d", r.Ballots, r.Voters, r.Weight, r.RollWeight)
+	a.say("  Closing checkpoint: %d entries, root %s", r.Closing.Size, r.Closing.Root)
+	late := slices.DeleteFunc(slices.Clone(r.Changes), func(c record.Change) bool { return !c.Late })
+	a.say("  Changes after the first ballot: %d", len(late))
+	for _, change := range late {
+		a.say("    %s", change)
+	}
+	for _, warning := range r.Warnings {
+		a.say("  Warning: %s.", warning)
+	}
+}
+
+const releaseHeader = "narad-trustee-release/1 "
+
+// releaseFile lies beside the key file, and is named after the key rather than
+// the file, so that a renamed copy of the key finds it too.
+func (a *Agent) releaseFile(key *trustee.Key) string {
+	public := key.Identity().SigningKey
+	return filepath.Join(filepath.Dir(a.KeyFile), fmt.Sprintf("narad-%x.counted", public[:8]))
+}
+
+// earlierRelease returns the release that this key has decrypted, or zero.
+func (a *Agent) earlierRelease(key *trustee.Key) (release election.Hash, err error) {
+	data, err := os.ReadFile(a.releaseFile(key))
+	if errors.Is(err, fs.ErrNotExist) {
+		return release, nil
+	}
+	if err != nil {
+		return release, err
+	}
+	text, ok := strings.CutPrefix(strings.TrimSpace(string(data)), releaseHeader)
+	if !ok || release.UnmarshalText([]byte(text)) != nil {
+		return release, fmt.Errorf("%s is damaged; it notes which release this key has decrypted, so remove it only if you have never counted this election", a.releaseFile(key))
+	}
+	return release, nil
+}
+
+// rememberRelease notes a release unless one is noted, and returns the one that is.
+func (a *Agent) rememberRelease(key *trustee.Key, release election.Hash) (election.Hash, error) {
+	err := safefile.Create(a.releaseFile(key), []byte(releaseHeader+release.String()+"\n"))
+	if err != nil && !errors.Is(err, fs.ErrExist) {
+		return release, fmt.Errorf("%w; counting leaves a note beside the key file, so copy the key file to a folder that you can write to", err)
+	}
+	return a.earlierRelease(key)
+}

@@ -124,23 +124,25 @@ func (s *Scheme) signaturesHold(group []*candidate) bool {
 	return curve.Verify(signed...)
 }
 
-// curveHolds tests T + e·P = ⟨z,bases⟩ for each ballot, as
-// Σ ρ·T + ρe·P = ⟨Σ ρ·z,bases⟩.
-func curveHolds(group []*candidate, bases []*curve.Point, equation func(*candidate) (t, p *curve.Point, z []*curve.Scalar)) bool {
-	points, scalars := slices.Clone(bases), make([]*curve.Scalar, len(bases))
-	for i := range scalars {
-		scalars[i] = new(curve.Scalar)
+// curveHolds tests T + e·P = ⟨z,basis⟩ for each ballot, as
+// Σ ρ·T + ρe·P = ⟨Σ ρ·z,basis⟩.
+func curveHolds(group []*candidate, basis *curve.Basis, equation func(*candidate) (t, p *curve.Point, z []*curve.Scalar)) bool {
+	sums := make([]*curve.Scalar, len(basis.Points))
+	for i := range sums {
+		sums[i] = new(curve.Scalar)
 	}
+	var points []*curve.Point
+	var scalars []*curve.Scalar
 	var term curve.Scalar
 	for i, rho := range curve.ReduceAll(weights(len(group))) {
 		t, p, z := equation(group[i])
-		for j := range bases {
-			scalars[j].Subtract(scalars[j], term.Multiply(rho, z[j]))
+		for j, sum := range sums {
+			sum.Add(sum, term.Multiply(rho, z[j]))
 		}
 		e := curve.Reduce(group[i].challenge)
 		points, scalars = append(points, t, p), append(scalars, rho, e.Multiply(e, rho))
 	}
-	return curve.SumVarTime(scalars, points).Equal(curve.Identity()) == 1
+	return curve.SumVarTime(scalars, points).Equal(basis.SumVarTime(sums)) == 1
 }
 
 // bitsHold tests TW + e·W = ⟨z_u,U⟩ + ⟨z_u∘(e-z_u),Q⟩ + z_w·B.

@@ -185,8 +185,8 @@ func (f fixture) forge(c cheat) *Vote {
 	for i, bit := range u {
 		us, qs = append(us, big.NewInt(bit)), append(qs, new(big.Int).Mul(p.gamma[i], big.NewInt(1-2*bit)))
 	}
-	p.ballot.Commitment = curve.Encode(curve.Sum(curve.ReduceAll(append(f.form.image(us), p.r)), f.generators().slots))
-	p.ballot.bitCommitment = curve.Encode(curve.Sum(append(curve.ReduceAll(append(us, qs...)), p.w), f.generators().bits))
+	p.ballot.Commitment = curve.Encode(f.generators().slots.SumVarTime(curve.ReduceAll(append(f.form.image(us), p.r))))
+	p.ballot.bitCommitment = curve.Encode(f.generators().bits.SumVarTime(append(curve.ReduceAll(append(us, qs...)), p.w)))
 	if c.stated != nil {
 		c.stated(p)
 	}

@@ -102,7 +102,7 @@ func (s *Scheme) prepare(k secrets) *Prepared {
 	for i, x := range s.plaintexts(slots, k.beta) {
 		p.ballot.keyMasks = append(p.ballot.keyMasks, s.encrypt(p.maskPowers[i], x))
 	}
-	p.ballot.slotMask = curve.Encode(curve.Sum(curve.ReduceAll(append(slots, k.beta)), g.slots))
+	p.ballot.slotMask = curve.Encode(g.slots.SumVarTime(curve.ReduceAll(append(slots, k.beta))))
 
 	// TW = ⟨γ,U⟩ - ⟨γ∘γ,Q⟩ + ω·B
 	scalars := curve.ReduceAll(k.gamma)
@@ -110,7 +110,7 @@ func (s *Scheme) prepare(k secrets) *Prepared {
 		square := new(curve.Scalar).Multiply(gamma, gamma)
 		scalars = append(scalars, square.Negate(square))
 	}
-	p.ballot.bitMask = curve.Encode(curve.Sum(append(scalars, k.omega), g.bits))
+	p.ballot.bitMask = curve.Encode(g.bits.SumVarTime(append(scalars, k.omega)))
 	return p
 }
 
@@ -159,8 +159,8 @@ func (p *Prepared) state(voter Voter, u []int64) {
 	for i, gamma := range scalars {
 		gamma.Multiply(gamma, signs[u[i]&1])
 	}
-	w := curve.Sum(append(scalars, p.w), g.bits[len(u):])
-	b.bitCommitment = curve.Encode(w.Add(w, curve.SmallSum(u, 1, g.bits)))
+	w := g.bits.SumVarTime(append(scalars, p.w))
+	b.bitCommitment = curve.Encode(w.Add(w, curve.SmallSum(u, 1, g.bits.Points)))
 }
 
 // respond draws the challenge and answers it.

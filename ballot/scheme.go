@@ -60,9 +60,9 @@ type Scheme struct {
 type span struct{ from, to int }
 
 type generators struct {
-	blind *curve.Point   // B
-	slots []*curve.Point // G_j, then B
-	bits  []*curve.Point // U_i, then Q_i, then B
+	blind *curve.Point // B
+	slots *curve.Basis // G_j, then B
+	bits  *curve.Basis // U_i, then Q_i, then B
 }
 
 // NewScheme checks p and returns its scheme.
@@ -90,8 +90,8 @@ func NewScheme(p Params) (*Scheme, error) {
 		b := curve.Generators("B", 1)
 		return &generators{
 			blind: b[0],
-			slots: slices.Concat(curve.Generators("G", len(f.slots)), b),
-			bits:  slices.Concat(curve.Generators("U", f.bits), curve.Generators("Q", f.bits), b),
+			slots: curve.NewBasis(slices.Concat(curve.Generators("G", len(f.slots)), b)),
+			bits:  curve.NewBasis(slices.Concat(curve.Generators("U", f.bits), curve.Generators("Q", f.bits), b)),
 		}
 	})
 	// A batch raises a base to a sum of responses under 128-bit weights.
@@ -143,7 +143,7 @@ func (s *Scheme) encrypt(mask, x *big.Int) *big.Int {
 // commit returns C = ⟨v,G⟩ + r·B.
 func (s *Scheme) commit(v []int64, r *big.Int) [32]byte {
 	g := s.generators()
-	c := curve.SmallSum(v, slices.Max(s.form.largest), g.slots)
+	c := curve.SmallSum(v, slices.Max(s.form.largest), g.slots.Points)
 	return curve.Encode(c.Add(c, curve.Identity().ScalarMult(curve.Reduce(r), g.blind)))
 }
 

@@ -101,7 +101,7 @@ func (s *Scheme) CheckOpening(sum Sum, o Opening) error {
 		}
 		scalars = append(scalars, curve.FromUint(total))
 	}
-	if curve.Encode(curve.SumVarTime(append(scalars, blinding), s.generators().slots)) != sum.Commitment {
+	if curve.Encode(s.generators().slots.SumVarTime(append(scalars, blinding))) != sum.Commitment {
 		return &Rejection{"result", "the totals are not the sum of the counted ballots"}
 	}
 	return nil

@@ -74,11 +74,6 @@ func RandomScalar() *Scalar {
 	return s
 }
 
-// Sum returns Σ scalars[i]·points[i], in time that does not depend on the scalars.
-func Sum(scalars []*Scalar, points []*Point) *Point {
-	return Identity().MultiScalarMult(scalars, points)
-}
-
 // SumVarTime returns Σ scalars[i]·points[i], for public scalars.
 func SumVarTime(scalars []*Scalar, points []*Point) *Point {
 	return Identity().VarTimeMultiScalarMult(scalars, points)

@@ -58,7 +58,7 @@ func TestTheThreeSumsAgree(t *testing.T) {
 		for _, v := range values {
 			scalars = append(scalars, FromUint(uint64(v)))
 		}
-		if want := SmallSum(values, uint64(largest), points); Sum(scalars, points).Equal(want) != 1 || SumVarTime(scalars, points).Equal(want) != 1 {
+		if want := SmallSum(values, uint64(largest), points); SumVarTime(scalars, points).Equal(want) != 1 {
 			t.Fatal("the sums differ")
 		}
 	})

@@ -21,6 +21,7 @@ func main() {
 	started := false
 	root := newRoot()
 	walk(root, func(cmd *cobra.Command) {
+		explainArguments(cmd)
 		if run := cmd.RunE; run != nil {
 			cmd.RunE = func(cmd *cobra.Command, args []string) error {
 				started = true
@@ -63,6 +64,24 @@ func walk(cmd *cobra.Command, visit func(*cobra.Command)) {
 	visit(cmd)
 	for _, child := range cmd.Commands() {
 		walk(child, visit)
+	}
+}
+
+// explainArguments makes a wrong number of arguments say which ones are wanted. It
+// never repeats them, since they may be secret.
+func explainArguments(cmd *cobra.Command) {
+	check := cmd.Args
+	if check == nil {
+		return
+	}
+	cmd.Args = func(cmd *cobra.Command, args []string) error {
+		if check(cmd, args) == nil {
+			return nil
+		}
+		if _, wanted, ok := strings.Cut(cmd.Use, " "); ok {
+			return usage("wrong number of arguments; give %s, with quotes around any that holds spaces", wanted)
+		}
+		return usage("this command takes no arguments")
 	}
 }
 

@@ -30,7 +30,10 @@ func openRecord(ctx context.Context, source string) (io.ReadCloser, election.Has
 		f, err := os.Open(source)
 		return f, election.Hash{}, err
 	}
-	if address, _, _ := strings.Cut(source, "#"); strings.HasSuffix(address, ".narad") {
+	if address, fragment, _ := strings.Cut(source, "#"); strings.HasSuffix(address, ".narad") {
+		if fragment != "" {
+			return nil, election.Hash{}, usage("the part from # on is not checked in a file's address; give the election id with --id")
+		}
 		body, err := httpcall.Download(ctx, address)
 		return body, election.Hash{}, err
 	}
@@ -53,6 +56,11 @@ func verifyCommand() *cobra.Command {
 			"URL is the election's link, or the address of a .narad file.",
 		RunE: func(cmd *cobra.Command, args []string) error {
 			opts := record.Options{Progress: progress("Verifying")}
+			if cmd.Flags().Changed("id") {
+				if err := opts.Election.UnmarshalText([]byte(id)); err != nil {
+					return usage("--id: %v", err)
+				}
+			}
 			for _, path := range receipts {
 				receipt, err := readFile(path, election.ParseReceiptFile)
 				if err != nil {
@@ -65,10 +73,8 @@ func verifyCommand() *cobra.Command {
 				return err
 			}
 			defer body.Close()
-			if opts.Election = linked; id != "" {
-				if err := opts.Election.UnmarshalText([]byte(id)); err != nil {
-					return usage("--id: %v", err)
-				}
+			if opts.Election = cmp.Or(opts.Election, linked); linked != (election.Hash{}) && linked != opts.Election {
+				return usage("--id and the link name different elections; check both against your invitation")
 			}
 			report, err := record.Verify(cmd.Context(), body, opts)
 			if err != nil {

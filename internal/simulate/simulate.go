@@ -47,7 +47,7 @@ type Simulation struct {
 }
 
 // Run returns the verified record's report. The election's dates, complaint period
-// and offline registrar do not apply.
+// and offline registrar do not apply, and the minimum turnout is 1 unless it is set.
 func (s *Simulation) Run(ctx context.Context) (_ *record.Report, err error) {
 	people, err := s.prepare()
 	if err != nil {

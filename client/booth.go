@@ -42,6 +42,13 @@ func (b *Booth) Voter(ctx context.Context, credential ballot.Credential) (ballot
 // ErrUnknown means that a ballot may or may not have been recorded.
 var ErrUnknown = errors.New("it is not known whether the ballot was recorded")
 
+// brokeRule reports whether the board itself refused a ballot. Any other refusal,
+// such as a proxy's, says nothing about an earlier attempt.
+func brokeRule(err error) bool {
+	_, rule := errors.AsType[*election.Rejection](err)
+	return rule && api.Refused(err)
+}
+
 // Cast sends a vote until the board answers, and checks the receipt. An error
 // that is not ErrUnknown means that the board has not recorded the ballot.
 func (b *Booth) Cast(ctx context.Context, vote *ballot.Vote) (*election.Receipt, error) {
@@ -50,7 +57,10 @@ func (b *Booth) Cast(ctx context.Context, vote *ballot.Vote) (*election.Receipt,
 		return nil, err
 	}
 	placed, err := b.board.Cast(ctx, cast)
-	for pause, spent := 250*time.Millisecond, time.Duration(0); err != nil && !api.Refused(err); pause = min(2*pause, 4*time.Second) {
+	if api.Refused(err) {
+		return nil, err
+	}
+	for pause, spent := 250*time.Millisecond, time.Duration(0); err != nil && !brokeRule(err); pause = min(2*pause, 4*time.Second) {
 		if spent += pause; spent > b.Patience {
 			return nil, fmt.Errorf("%w: %w", ErrUnknown, err)
 		}

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"runtime"
+	"runtime/debug"
 	"time"
 
 	"narad/api"
@@ -105,7 +106,13 @@ func (d *desk) castQueue(b *Board, rules *election.Rules) *batch.Queue[cast, cas
 
 // castGroup checks casts, stores their envelopes, relays them, and copies the
 // outcome. Its error applies to every cast that has none of its own.
-func (b *Board) castGroup(ctx context.Context, reference string, group []cast, results []castResult) error {
+func (b *Board) castGroup(ctx context.Context, reference string, group []cast, results []castResult) (err error) {
+	// This runs outside any request, where a panic would end the process.
+	defer func() {
+		if cause := recover(); cause != nil {
+			err = fmt.Errorf("a group of casts panicked: %v\n%s", cause, debug.Stack())
+		}
+	}()
 	log, err := b.ledger.Open(ctx, reference)
 	if err != nil {
 		return err
@@ -138,9 +145,13 @@ func (b *Board) castGroup(ctx context.Context, reference string, group []cast, r
 	}
 	var refused []cast
 	for i, verdict := range verdicts {
+		// The log is signed and a verdict is not, so the log decides.
+		if answers[i].placed, answers[i].err = b.place(ctx, log, valid[i].ballot.Tracker); !errors.Is(answers[i].err, errNoBallot) {
+			continue
+		}
 		if verdict.Rule != "" {
 			answers[i].err, refused = &election.Rejection{Rule: verdict.Rule, Reason: verdict.Reason}, append(refused, valid[i])
-		} else if answers[i].placed, answers[i].err = b.place(ctx, log, valid[i].ballot.Tracker); errors.Is(answers[i].err, errNoBallot) {
+		} else {
 			answers[i].err = collectorDown(errors.New("the collector accepted a ballot and left it out of its log"))
 		}
 	}

@@ -188,6 +188,9 @@ func (m *Managed) ReplaceCredential(ctx context.Context, who api.Person) (api.Vo
 		return api.Voter{}, err
 	}
 	after, err := m.Voter(ctx, who)
+	if err == nil && after.Code == "" {
+		return api.Voter{}, stageError("voting ended before the credential could be replaced")
+	}
 	if err == nil && after.Code == before.Code {
 		return api.Voter{}, errUsed
 	}

@@ -52,12 +52,13 @@ func (b *Board) settle(ctx context.Context, reference string) error {
 	d := b.desk(reference)
 	d.settling.Lock()
 	defer d.settling.Unlock()
+	now := b.Now() // before the log is read, or a last-moment extension could be missed
 	f, log, err := b.opened(ctx, reference)
 	if err != nil {
 		return err
 	}
 	if s := log.State; s.Stage == election.Voting {
-		if s.Deadline.IsZero() || b.Now().Before(s.Deadline) {
+		if s.Deadline.IsZero() || now.Before(s.Deadline) {
 			return b.enrol(ctx, f, log.Rules)
 		}
 		if log, err = b.order(ctx, log, log.Rules.CloseOrder(f.key)); err != nil {
@@ -65,9 +66,14 @@ func (b *Board) settle(ctx context.Context, reference string) error {
 		}
 	}
 	if log.State.Stage == election.Closed && !log.State.Released() {
+		// The erased credentials must not wait for a release that is held up.
+		scrubbed := b.DB.Scrub(ctx)
 		if log, err = b.release(ctx, f, log); err != nil {
-			return err
+			return errors.Join(err, scrubbed)
 		}
+	}
+	if !log.State.Released() && log.State.Stage != election.Cancelled {
+		return collectorDown(errors.New("the collector accepted the close or the release and left it out of its log"))
 	}
 	if log.State.Stage == election.Closed && len(log.State.Partials) >= log.Rules.Quorum {
 		if err := b.publish(ctx, f, log); err != nil {

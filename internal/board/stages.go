@@ -138,6 +138,13 @@ func (b *Board) opened(ctx context.Context, reference string) (*file, *ledger.Lo
 
 // order commits an entry at the collector, and returns the log with it.
 func (b *Board) order(ctx context.Context, log *ledger.Log, entry *election.Entry) (*ledger.Log, error) {
+	// The collector's log ends with the release, and the board's goes on.
+	if log.State.Released() {
+		if row, err := log.Find(ledger.Digest(entry)); row != nil || err != nil {
+			return log, err
+		}
+		return nil, stageError(fmt.Sprintf("the election is %s, and takes no further %s", log.State.Stage, entry.Kind))
+	}
 	err := b.Collector.Order(ctx, log.Rules.Reference, collectorapi.Order{Known: log.State.Size, Kind: entry.Kind, Body: entry.Body})
 	if err != nil {
 		return nil, fromCollector(err)
@@ -190,8 +197,11 @@ func (m *Managed) Cancel(ctx context.Context, reason string) error {
 		}
 		return enterStage(ctx, q, m.Reference, election.Cancelled)
 	})
-	if err != nil || draft {
+	if err != nil {
 		return err
+	}
+	if draft {
+		return b.DB.Scrub(ctx)
 	}
 	f, log, err := b.opened(ctx, m.Reference)
 	if err != nil {

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"net/http"
 	"strings"
+	"time"
 
 	"narad/election"
 	"narad/internal/httpcall"
@@ -18,6 +19,10 @@ const Prefix = "/collector/v1"
 // MaxBatchBytes is the most that the ballots and envelopes of one batch may weigh,
 // unless it has only one.
 const MaxBatchBytes = 4 << 20
+
+// callTimeout keeps a collector that hangs from holding an election's locks on the
+// board for good. A release has none, since it grows with the turnout.
+const callTimeout = 2 * time.Minute
 
 // Keys are the collector's public keys for one election.
 type Keys struct {
@@ -66,16 +71,22 @@ func New(url, token string, transport *http.Client) *Client {
 
 // Keys returns the collector's keys for an election, and makes them on first use.
 func (c *Client) Keys(ctx context.Context, reference string) (Keys, error) {
+	ctx, cancel := context.WithTimeout(ctx, callTimeout)
+	defer cancel()
 	return httpcall.Do[Keys](ctx, c.caller, http.MethodPost, reference+"/keys", nil)
 }
 
 // Open starts the election's log.
 func (c *Client) Open(ctx context.Context, reference string, opening Opening) error {
+	ctx, cancel := context.WithTimeout(ctx, callTimeout)
+	defer cancel()
 	return c.caller.Send(ctx, http.MethodPut, reference, opening)
 }
 
 // Cast commits a batch, and returns one verdict per cast.
 func (c *Client) Cast(ctx context.Context, reference string, batch Batch) ([]Verdict, error) {
+	ctx, cancel := context.WithTimeout(ctx, callTimeout)
+	defer cancel()
 	verdicts, err := httpcall.Do[[]Verdict](ctx, c.caller, http.MethodPost, reference+"/ballots", batch)
 	if err == nil && len(verdicts) != len(batch.Casts) {
 		err = fmt.Errorf("the collector gave %d verdicts on %d casts", len(verdicts), len(batch.Casts))
@@ -85,6 +96,8 @@ func (c *Client) Cast(ctx context.Context, reference string, batch Batch) ([]Ver
 
 // Order commits an order.
 func (c *Client) Order(ctx context.Context, reference string, order Order) error {
+	ctx, cancel := context.WithTimeout(ctx, callTimeout)
+	defer cancel()
 	return c.caller.Send(ctx, http.MethodPost, reference+"/orders", order)
 }
 
@@ -95,5 +108,7 @@ func (c *Client) Release(ctx context.Context, reference string) error {
 
 // Entries returns a page of the log, from an index on.
 func (c *Client) Entries(ctx context.Context, reference string, from uint64) (Page, error) {
+	ctx, cancel := context.WithTimeout(ctx, callTimeout)
+	defer cancel()
 	return httpcall.Do[Page](ctx, c.caller, http.MethodGet, fmt.Sprintf("%s/entries?from=%d", reference, from), nil)
 }

@@ -161,6 +161,7 @@ func HandleRaw[In, Out any](s *Server, route Route, handle func(context.Context,
 
 func (s *Server) authenticate(check func(context.Context, string) (context.Context, error)) func(huma.Context, func(huma.Context)) {
 	return func(hc huma.Context, next func(huma.Context)) {
+		hc.SetHeader("Cache-Control", "no-store") // answers may hold credentials
 		token, _ := strings.CutPrefix(hc.Header("Authorization"), "Bearer ")
 		ctx, err := check(hc.Context(), token)
 		if err != nil {

@@ -174,5 +174,8 @@ func (r *Registrar) Replace(ctx context.Context, v roll.Voter) (api.Voter, error
 		return api.Voter{}, errors.New("nobody like that is on the roll; give the voter's address, or else their id, or else their name, as it was listed")
 	}
 	credential, key := r.current(v, old)
-	return r.voter(v, credential), r.submit(ctx, election.RollChange{Replacements: []election.Replacement{{Old: old, New: key}}})
+	if err := r.submit(ctx, election.RollChange{Replacements: []election.Replacement{{Old: old, New: key}}}); err != nil {
+		return api.Voter{}, err
+	}
+	return r.voter(v, credential), nil
 }

@@ -2,14 +2,22 @@ package server
 
 import (
 	"bytes"
+	"fmt"
 	"io"
 	"net/http"
+	"runtime/debug"
 )
 
 // inProcess is a transport that calls a handler, with no socket between.
 type inProcess struct{ handler http.Handler }
 
-func (t inProcess) RoundTrip(req *http.Request) (*http.Response, error) {
+func (t inProcess) RoundTrip(req *http.Request) (_ *http.Response, err error) {
+	// As over a socket, a handler's panic fails the call and spares the process.
+	defer func() {
+		if cause := recover(); cause != nil {
+			err = fmt.Errorf("the handler panicked: %v\n%s", cause, debug.Stack())
+		}
+	}()
 	if req.Body == nil {
 		req = req.Clone(req.Context())
 		req.Body = http.NoBody

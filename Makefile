@@ -2,10 +2,14 @@ GO ?= go
 # Set it to make a test that is skipped count as a failure.
 STRICT ?=
 
-.PHONY: build test lint
+.PHONY: build wasm test lint
 
 build:
 	CGO_ENABLED=0 $(GO) build -trimpath -o narad ./cmd/narad
+
+# Builds the committed WebAssembly modules again, and prints their hashes.
+wasm:
+	$(GO) test -count=1 -v ./internal/web/wasm -update
 
 # Names every test that it skips for a missing program or data set.
 test:
@@ -14,4 +18,7 @@ test:
 lint:
 	$(GO) mod tidy -diff
 	golangci-lint run ./...
+	GOOS=js GOARCH=wasm golangci-lint run ./cmd/booth ./cmd/checker ./internal/jsbridge
+	npx eslint .
+	npx tsc
 	shellcheck .ci/run

@@ -66,17 +66,6 @@ func credentialsCommand() *cobra.Command {
 	return group("credentials", "Issue and replace voters' credentials", issue, replace)
 }
 
-func readRoll(path string) (*roll.Roll, error) {
-	list, err := readFile(path, roll.Read)
-	if err != nil {
-		return nil, err
-	}
-	for _, text := range list.Notes {
-		note("%s: %s", path, text)
-	}
-	return list, nil
-}
-
 func (i *issuer) issue(ctx context.Context, name, path string) error {
 	list, err := readRoll(path)
 	if err != nil {

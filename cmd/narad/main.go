@@ -52,11 +52,11 @@ func newRoot() *cobra.Command {
 			root.AddCommand(cmd)
 		}
 	}
-	section("Try it", simulateCommand())
-	section("Organise", electionCommand(), credentialsCommand(), registrarCommand(), paramsCommand())
+	section("Try it", demoCommand(), simulateCommand())
+	section("Organise", electionCommand(), rollCommand(), credentialsCommand(), registrarCommand(), paramsCommand())
 	section("Vote", voteCommand(), lookupCommand(), auditCommand())
 	section("Count and check", trusteeCommand(), verifyCommand(), recordCommand())
-	section("Operate", serveCommand(), collectorCommand(), tokenCommand())
+	section("Operate", serveCommand(), collectorCommand(), accountCommand(), tokenCommand())
 	return root
 }
 

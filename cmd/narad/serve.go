@@ -9,6 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"narad/internal/mail"
 	"narad/internal/server"
 )
 
@@ -26,6 +27,15 @@ func serverCommand(cmd *cobra.Command, config *server.Config, start func(context
 			return err
 		}
 		fmt.Println("Listening on", running.URL)
+		if running.Accounts != nil {
+			path, err := running.Accounts.FirstLink(cmd.Context())
+			if err != nil {
+				return errors.Join(err, running.Close())
+			}
+			if path != "" {
+				fmt.Println("Create the first account with this one-time link:", running.URL+path)
+			}
+		}
 		return running.Wait(cmd.Context())
 	}
 	return fromEnvironment(cmd)
@@ -39,6 +49,7 @@ func serveCommand() *cobra.Command {
 	cmd.Flags().StringVar(&config.URL, "url", "", "public `address` of the board, for links")
 	cmd.Flags().StringVar(&config.Collector, "collector", "", "`URL` of a collector that runs apart")
 	cmd.Flags().StringVar(&config.CollectorToken, "collector-token", "", "that collector's `token`")
+	mailFlags(cmd, &config.Mail)
 	return serverCommand(cmd, &config, server.StartBoard)
 }
 
@@ -55,28 +66,8 @@ func collectorCommand() *cobra.Command {
 	return group("collector", "Run a collector", serverCommand(cmd, &config, server.StartCollector))
 }
 
-func tokenCommand() *cobra.Command {
-	var config server.Config
-	cmd := &cobra.Command{
-		Use: "create EMAIL", Short: "Print a new API token for an organiser, on the board's machine", Args: cobra.ExactArgs(1),
-		Long: "Print a new API token for an organiser, and create their account if there is none.\nRun it on the board's machine.",
-		RunE: func(cmd *cobra.Command, args []string) (err error) {
-			accounts, db, err := server.OpenAccounts(cmd.Context(), config)
-			if err != nil {
-				return err
-			}
-			defer func() { err = errors.Join(err, db.Close()) }()
-			who, err := accounts.Ensure(cmd.Context(), args[0])
-			if err != nil {
-				return err
-			}
-			token, err := accounts.NewToken(cmd.Context(), who, "command line")
-			if err == nil {
-				fmt.Println(token)
-			}
-			return err
-		},
-	}
-	cmd.Flags().StringVar(&config.Data, "data", defaultData, "the board's data `folder`")
-	return group("token", "Make organisers' API tokens", fromEnvironment(cmd))
+func mailFlags(cmd *cobra.Command, config *mail.Config) {
+	cmd.Flags().StringVar(&config.SMTP, "smtp", "", "`URL` of a mail server: smtps://USER:PASSWORD@HOST, or smtp://... for STARTTLS")
+	cmd.Flags().StringVar(&config.From, "mail-from", "", "`address` that mail comes from")
+	cmd.Flags().IntVar(&config.PerMinute, "mail-per-minute", 600, "most messages to send in a minute")
 }

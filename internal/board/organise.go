@@ -74,7 +74,7 @@ func (b *Board) Create(ctx context.Context, who account.Account, d election.Defi
 				return err
 			}
 		}
-		return q.Exec(ctx, `INSERT INTO organisers (account, election) VALUES ($1, $2)`, who.ID, m.Reference)
+		return Grant(ctx, q, who, m.Reference)
 	})
 }
 

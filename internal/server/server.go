@@ -23,7 +23,12 @@ import (
 	"narad/internal/collector"
 	"narad/internal/collectorapi"
 	"narad/internal/database"
+	"narad/internal/mail"
 	"narad/internal/safefile"
+	"narad/internal/web"
+	"narad/internal/web/organiser"
+	"narad/internal/web/public"
+	"narad/internal/web/voter"
 )
 
 // Names in a data folder.
@@ -44,6 +49,8 @@ type Config struct {
 	// Collector is the address of a collector that runs apart, and CollectorToken
 	// its token. A collector with no token set keeps one in its data folder.
 	Collector, CollectorToken string
+
+	Mail mail.Config
 
 	Log *slog.Logger     // nil to discard
 	Now func() time.Time // nil for the real clock
@@ -100,7 +107,7 @@ func start(ctx context.Context, config Config, add func(*Server, *http.ServeMux)
 	s.ctx, s.stop = context.WithCancel(context.WithoutCancel(ctx))
 	mux := http.NewServeMux()
 	s.http = &http.Server{
-		Handler: mux, ReadHeaderTimeout: 20 * time.Second, IdleTimeout: 2 * time.Minute,
+		Handler: web.Secure(mux, strings.HasPrefix(s.URL, "https:")), ReadHeaderTimeout: 20 * time.Second, IdleTimeout: 2 * time.Minute,
 		ErrorLog: slog.NewLogLogger(config.Log.Handler(), slog.LevelWarn),
 	}
 	if err := add(s, mux); err != nil {
@@ -180,7 +187,16 @@ func (s *Server) addBoard(mux *http.ServeMux) error {
 	s.Accounts = account.New(db, s.config.Now)
 	s.Board = board.New(board.Config{DB: db, Collector: client, SharedHost: s.config.Collector == "", URL: s.URL, Log: s.config.Log, Now: s.config.Now})
 	boardapi.Routes(mux, s.Board, s.Accounts, s.config.Log)
+	mailer, err := mail.New(s.ctx, s.Board, s.config.Mail)
+	if err != nil {
+		return err
+	}
+	site := web.New(mux, s.Board, s.config.Log)
+	voter.Routes(site)
+	public.Routes(site)
+	organiser.Routes(site, s.Accounts, mailer)
 	s.running.Go(func() { s.Board.Run(s.ctx, settleEvery) })
+	s.running.Go(func() { mailer.Run(s.ctx) })
 	return nil
 }
 

@@ -103,11 +103,7 @@ func (s *Simulation) prepare() (people []api.Person, err error) {
 }
 
 func (s *Simulation) agent(number int, link api.Link) *trusteeagent.Agent {
-	none := func() (string, error) { return "", nil }
-	return &trusteeagent.Agent{
-		KeyFile: filepath.Join(s.dir, fmt.Sprintf("trustee-%d.key", number)), Link: link,
-		NewPassphrase: none, Passphrase: none, Confirm: func(string) error { return nil }, Out: io.Discard,
-	}
+	return trusteeagent.Unattended(filepath.Join(s.dir, fmt.Sprintf("trustee-%d.key", number)), link)
 }
 
 func (s *Simulation) open(ctx context.Context, running *server.Server, people []api.Person) error {

@@ -40,6 +40,13 @@ type Agent struct {
 	lastSaid   string
 }
 
+// Unattended returns an agent that has no passphrase, confirms everything and
+// prints nothing.
+func Unattended(keyFile string, link api.Link) *Agent {
+	none := func() (string, error) { return "", nil }
+	return &Agent{KeyFile: keyFile, Link: link, NewPassphrase: none, Passphrase: none, Confirm: func(string) error { return nil }, Out: io.Discard}
+}
+
 // A waiting is a step that is not due yet.
 type waiting string
 

@@ -1,0 +1,37 @@
+package main
+
+import (
+	"errors"
+	"log/slog"
+	"os"
+
+	"github.com/spf13/cobra"
+
+	"narad/internal/demo"
+	"narad/internal/server"
+)
+
+func demoCommand() *cobra.Command {
+	var config server.Config
+	cmd := &cobra.Command{
+		Use: "demo", Short: "Serve an open sample election, and print a link for each party", Args: cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) (err error) {
+			if config.Data, err = os.MkdirTemp("", "narad-demo-"); err != nil {
+				return err
+			}
+			defer func() { err = errors.Join(err, os.RemoveAll(config.Data)) }()
+			config.Log = slog.New(slog.NewTextHandler(os.Stderr, nil))
+			running, err := server.StartBoard(cmd.Context(), config)
+			if err != nil {
+				return err
+			}
+			if err := demo.Open(cmd.Context(), running, config.Data, os.Stdout); err != nil {
+				return errors.Join(err, running.Close())
+			}
+			note("\nPress Ctrl-C to stop. The demo keeps nothing.")
+			return running.Wait(cmd.Context())
+		},
+	}
+	cmd.Flags().StringVar(&config.Listen, "listen", defaultListen, "`address` to listen on")
+	return fromEnvironment(cmd)
+}

@@ -1,0 +1,38 @@
+// Package qrcode draws QR codes as SVG paths.
+package qrcode
+
+import (
+	"strconv"
+
+	"rsc.io/qr"
+)
+
+// quiet is the white margin that scanners need, in modules.
+const quiet = 4
+
+// A Code is a black path on a white square of a size.
+type Code struct {
+	Size int
+	Path string
+}
+
+// New returns the code of a text. It fails if the text is over about 2,900 bytes.
+func New(text string) (Code, error) {
+	code, err := qr.Encode(text, qr.L)
+	if err != nil {
+		return Code{}, err
+	}
+	var path []byte
+	for y := range code.Size {
+		for x := 0; x < code.Size; x++ {
+			from := x
+			for code.Black(x, y) {
+				x++
+			}
+			if run := strconv.Itoa(x - from); x > from {
+				path = append(path, "M"+strconv.Itoa(from+quiet)+" "+strconv.Itoa(y+quiet)+"h"+run+"v1h-"+run+"z"...)
+			}
+		}
+	}
+	return Code{code.Size + 2*quiet, string(path)}, nil
+}

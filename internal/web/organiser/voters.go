@@ -1,0 +1,3 @@
+package organiser
+
+func (p *pages) voterRoutes() {}

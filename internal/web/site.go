@@ -1,0 +1,91 @@
+// Package web holds what all pages share: the layout, the style sheet, static
+// files and security headers. Its subpackages hold each party's pages.
+package web
+
+import (
+	"io/fs"
+	"log/slog"
+	"net/http"
+	"strings"
+
+	"narad/internal/board"
+	"narad/internal/httpapi"
+	"narad/internal/web/wasm"
+)
+
+// A Site is the pages of one board.
+type Site struct {
+	Board *board.Board
+	Log   *slog.Logger
+
+	mux    *http.ServeMux
+	assets map[string]*asset
+	own    *Templates
+}
+
+// New returns a site on mux, with the shared static files and the page for an
+// address that does not exist.
+func New(mux *http.ServeMux, b *board.Board, log *slog.Logger) *Site {
+	s := &Site{Board: b, Log: log, mux: mux, assets: map[string]*asset{}}
+	s.own = s.Load(shared)
+	for _, module := range wasm.Modules {
+		s.assets[module.Name+".wasm"] = compressedAsset(module.Compressed())
+	}
+	s.Handle("GET /static/{name}", s.serveAsset)
+	s.Handle("GET /", func(http.ResponseWriter, *http.Request) error { return ErrNoPage })
+	return s
+}
+
+// ErrNoPage gives the page for an address that does not exist.
+var ErrNoPage = httpapi.NotFound("there is no such page")
+
+// Handle adds a page. An error from it is shown as an error page.
+func (s *Site) Handle(pattern string, serve func(http.ResponseWriter, *http.Request) error) {
+	s.mux.HandleFunc(pattern, func(w http.ResponseWriter, r *http.Request) {
+		if err := serve(w, r); err != nil {
+			s.fail(w, r, err)
+		}
+	})
+}
+
+func (s *Site) fail(w http.ResponseWriter, r *http.Request, err error) {
+	e, language := httpapi.Explain(s.Log, err), Language(r)
+	page := Page{Title: language.Text("site.error_other"), Language: language, Status: e.Status, Data: e}
+	if e.Status == http.StatusNotFound {
+		page.Title, e.Detail = language.Text("site.error_status", "status", "404"), language.Text("site.error_missing")
+	}
+	if err := s.own.Render(w, "error", page); err != nil {
+		s.Log.Error("the error page failed", "error", err)
+	}
+}
+
+// Load adds a package's files: those in its folder "static" are served under
+// /static/, and those in "templates" are returned.
+func (s *Site) Load(files fs.FS) *Templates {
+	names, _ := fs.Glob(files, "static/*")
+	for _, name := range names {
+		data, _ := fs.ReadFile(files, name)
+		s.assets[strings.TrimPrefix(name, "static/")] = plainAsset(data)
+	}
+	return newTemplates(files)
+}
+
+// contentPolicy allows nothing inline, and nothing from another origin.
+const contentPolicy = "default-src 'none'; script-src 'self' 'wasm-unsafe-eval'; worker-src 'self'; connect-src 'self'; " +
+	"style-src 'self'; img-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
+
+// Secure adds the security headers to every answer of next.
+func Secure(next http.Handler, https bool) http.Handler {
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		h := w.Header()
+		h.Set("Content-Security-Policy", contentPolicy)
+		h.Set("X-Content-Type-Options", "nosniff")
+		h.Set("Referrer-Policy", "same-origin")
+		h.Set("Cross-Origin-Opener-Policy", "same-origin")
+		h.Set("Cache-Control", "no-store")
+		if https {
+			h.Set("Strict-Transport-Security", "max-age=31536000")
+		}
+		next.ServeHTTP(w, r)
+	})
+}

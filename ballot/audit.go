@@ -42,7 +42,7 @@ func ParseAudit(text string) (*Audit, error) {
 	encoded, ok := strings.CutPrefix(strings.Join(strings.Fields(text), ""), auditPrefix)
 	data, err := base64.RawURLEncoding.DecodeString(encoded)
 	if !ok || err != nil {
-		return nil, errors.New("this is not an audit; copy the whole text that starts with " + auditPrefix)
+		return nil, fmt.Errorf("this is not an audit; copy the whole text that starts with %q", auditPrefix)
 	}
 	a, r := new(Audit), wire.NewReader(data)
 	r.Fill(a.Election[:])

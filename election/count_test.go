@@ -51,10 +51,10 @@ func TestPartialsThatMayNotEnter(t *testing.T) {
 
 	damaged := &election.Entry{Kind: election.KindPartial, Body: slices.Clone(honest.Body)}
 	damaged.Body[300] ^= 1
-	if err := refuses(t, e, damaged, "partial"); errors.As(err, new(*election.PartialError)) {
+	if err := refusal(t, e, damaged, "partial"); errors.As(err, new(*election.PartialError)) {
 		t.Fatal("a trustee is blamed for something that they did not sign")
 	}
-	fault, ok := errors.AsType[*election.PartialError](refuses(t, e, e.PartialOf(1, e.Release(0).Products), "partial"))
+	fault, ok := errors.AsType[*election.PartialError](refusal(t, e, e.PartialOf(1, e.Release(0).Products), "partial"))
 	wantEqual(t, ok && fault.Trustee == 1, true)
 	e.Add(honest)
 }

@@ -65,7 +65,13 @@ var published = shared(func(t *testing.T) *et.Election {
 })
 
 // refuses checks that Apply rejects entry under rule, and changes nothing.
-func refuses(t *testing.T, e *et.Election, entry *election.Entry, rule string) error {
+func refuses(t *testing.T, e *et.Election, entry *election.Entry, rule string) {
+	t.Helper()
+	_ = refusal(t, e, entry, rule)
+}
+
+// refusal is refuses, and returns the error.
+func refusal(t *testing.T, e *et.Election, entry *election.Entry, rule string) error {
 	t.Helper()
 	f := e.Fork(t)
 	_, err := f.Apply(f.State, f.Box, f.Stamped(entry))

@@ -172,10 +172,10 @@ func TestMalformedSignedMessagesNameTheirSender(t *testing.T) {
 	r := roomAt(t, StepCommit)
 	for step := range StepDone {
 		r.runTo(step)
-		wantFault(t, r.refuse(r.key(2).message(r.Ceremony, uint8(step), []byte{1})), 2, "malformed")
+		wantFault(t, r.refuse(r.key(2).message(r.Ceremony, uint8(step), []byte{1})), "malformed")
 	}
 	for _, body := range [][]byte{nil, {0, 0, 0, 0}, {0, 0, 0, 4}, {0, 0, 0, 1, 0}} {
-		wantFault(t, r.refuse(r.key(2).message(r.Ceremony, kindComplaint, body)), 2, "names no dealer")
+		wantFault(t, r.refuse(r.key(2).message(r.Ceremony, kindComplaint, body)), "names no dealer")
 	}
 }
 
@@ -185,7 +185,7 @@ func (r *room) dealMessage(dealer int, d *deal) []byte {
 
 func TestADealMustMatchItsCommitment(t *testing.T) {
 	r := roomAt(t, StepDeal)
-	wantFault(t, r.refuse(r.dealMessage(2, NewKey("", "agm", 2).deal(r.params))), 2, "does not match their commitment")
+	wantFault(t, r.refuse(r.dealMessage(2, NewKey("", "agm", 2).deal(r.params))), "does not match their commitment")
 }
 
 func TestABadProofNamesItsDealer(t *testing.T) {
@@ -208,7 +208,7 @@ func TestABadProofNamesItsDealer(t *testing.T) {
 			cheat(r, d.coefficients)
 			commitment := r.commitment(2, d.powers())
 			r.add(r.key(2).message(r.Ceremony, uint8(StepCommit), commitment[:]))
-			wantFault(t, r.runTo(StepDeal).refuse(r.dealMessage(2, d)), 2, "proof")
+			wantFault(t, r.runTo(StepDeal).refuse(r.dealMessage(2, d)), "proof")
 		})
 	}
 }
@@ -244,7 +244,7 @@ func TestABadShareBringsAComplaintAndARestart(t *testing.T) {
 			r.add(r.dealMessage(2, d))
 			r.add(r.runTo(StepConfirm).next(1))
 			message, err := r.key(3).Next(r.Ceremony)
-			wantFault(t, err, 2, c.reason)
+			wantFault(t, err, c.reason)
 			err = r.refuse(message)
 			if got, ok := errors.AsType[*Complaint](err); !ok || *got != (Complaint{Accuser: 3, Dealer: 2}) {
 				t.Fatalf("got %v; want 3's complaint about 2", err)

@@ -35,7 +35,7 @@ func TestTooFewPartialsDoNotUnmaskEvenIfTheQuorumIsIgnored(t *testing.T) {
 	c := newRoom(t, smallModulus(), 3, 5).count(one)
 	partials := c.partials(1, 4)
 	c.setup.Quorum = 2
-	if _, err := c.committee.Combine(partials, c.products, c.aux); err != ErrMasks {
+	if _, err := c.committee.Combine(partials, c.products, c.aux); !errors.Is(err, ErrMasks) {
 		t.Fatal(err)
 	}
 }
@@ -110,7 +110,7 @@ func TestASignedWrongPartialNamesItsTrustee(t *testing.T) {
 			p := c.partials(2)[0]
 			cheat(p)
 			p.signature = c.key(2).sign(c.committee.signedPartial(p, closing))
-			wantFault(t, c.committee.CheckPartial(must(c.committee.ParsePartial(p.Marshal())), closing, c.products), 2, "partial decryption")
+			wantFault(t, c.committee.CheckPartial(must(c.committee.ParsePartial(p.Marshal())), closing, c.products), "partial decryption")
 		})
 	}
 }
@@ -144,7 +144,7 @@ func TestCombiningRefusesWhatDoesNotFit(t *testing.T) {
 	wantRefusal(t, combine([]*Partial{p[0], c.partials(1)[0]}, c.products, c.aux), "two partial decryptions")
 	wantRefusal(t, combine(p, c.products, nil), "one value for each")
 	wantRefusal(t, combine(p, nil, nil), "does not fit")
-	if err := combine(p, c.products, []*big.Int{c.mul(c.aux[0], c.group.H)}); err != ErrMasks {
+	if err := combine(p, c.products, []*big.Int{c.mul(c.aux[0], c.group.H)}); !errors.Is(err, ErrMasks) {
 		t.Errorf("a wrong release gave %v", err)
 	}
 	for _, x := range []*big.Int{nil, new(big.Int), c.group.N, new(big.Int).Add(c.group.NSquared, one), big.NewInt(-1)} {

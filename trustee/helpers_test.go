@@ -111,8 +111,10 @@ func (c *count) wantSums(partials []*Partial, want ...*big.Int) {
 	}
 }
 
-func wantFault(t testing.TB, err error, trustee int, reason string) {
+// wantFault wants an error that blames trustee 2, the cheat in every test.
+func wantFault(t testing.TB, err error, reason string) {
 	t.Helper()
+	const trustee = 2
 	f, ok := errors.AsType[*Fault](err)
 	if !ok || f.Trustee != trustee || f.Name != fmt.Sprint("Trustee ", trustee) || !strings.Contains(err.Error(), reason) {
 		t.Fatalf("got %v; want a fault of trustee %d with %q", err, trustee, reason)

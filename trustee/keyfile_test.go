@@ -3,6 +3,7 @@ package trustee
 import (
 	"bytes"
 	"encoding/hex"
+	"errors"
 	"fmt"
 	"reflect"
 	"strings"
@@ -39,7 +40,7 @@ func TestAPassphraseProtectsTheKeyFile(t *testing.T) {
 		t.Fatal("the seed is in the clear, or the salt is fixed")
 	}
 	for passphrase, want := range map[string]error{"": ErrPassphraseNeeded, "wrong": ErrWrongPassphrase, "correct horse": nil} {
-		if got, err := ParseKey(file, passphrase); err != want || err == nil && !reflect.DeepEqual(got, key) {
+		if got, err := ParseKey(file, passphrase); !errors.Is(err, want) || err == nil && !reflect.DeepEqual(got, key) {
 			t.Errorf("%q gave %v, %v", passphrase, got, err)
 		}
 	}
@@ -47,7 +48,7 @@ func TestAPassphraseProtectsTheKeyFile(t *testing.T) {
 	fields := must(keyFileFields(string(file)))
 	key.Board = "https://other.example"
 	redirected := strings.NewReplacer(fields["Board"], key.Board, fields["Checksum"], key.checksum(protected, decodeHex(fields["Secret"]))).Replace(string(file))
-	if _, err := ParseKey([]byte(redirected), "correct horse"); err != ErrWrongPassphrase {
+	if _, err := ParseKey([]byte(redirected), "correct horse"); !errors.Is(err, ErrWrongPassphrase) {
 		t.Errorf("a file with another board gave %v", err)
 	}
 }
@@ -57,7 +58,7 @@ func TestDamageIsNeverTakenForAWrongPassphrase(t *testing.T) {
 		file := must(exampleKey().Marshal(passphrase))
 		for i := bytes.Index(file, []byte("Board:")); i < len(file)-1; i++ {
 			for _, damaged := range [][]byte{file[:i], append(append(file[:i:i], file[i]^2), file[i+1:]...)} {
-				if _, err := ParseKey(damaged, passphrase); err != errDamaged {
+				if _, err := ParseKey(damaged, passphrase); !errors.Is(err, errDamaged) {
 					t.Fatalf("%q gave %v", damaged, err)
 				}
 			}

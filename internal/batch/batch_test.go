@@ -105,7 +105,7 @@ func TestQueueGroupsWhatArrivesWhileBusyAndOutlivesACancelledCaller(t *testing.T
 		}()
 		synctest.Wait()
 		for i := range 6 {
-			go q.Do(t.Context(), i)
+			go func() { _, _ = q.Do(t.Context(), i) }()
 		}
 		cancel()
 		synctest.Wait()

@@ -43,7 +43,9 @@ func public(key ed25519.PrivateKey) [32]byte { return [32]byte(key[ed25519.SeedS
 
 // The private keys of the roles, the same in every election.
 var (
-	Board, Collector, Registrar = NewKey(), NewKey(), NewKey()
+	Board     = NewKey()
+	Collector = NewKey()
+	Registrar = NewKey()
 
 	EnvelopeKey hpke.PrivateKey = Must(ballot.EnvelopeKEM().GenerateKey())
 )

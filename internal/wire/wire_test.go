@@ -3,6 +3,7 @@ package wire
 import (
 	"bytes"
 	"encoding/hex"
+	"errors"
 	"flag"
 	"fmt"
 	"math/big"
@@ -72,7 +73,7 @@ func TestFirstErrorStandsAndLaterReadsGiveZero(t *testing.T) {
 	r := NewReader([]byte{2, 9})
 	r.Bool()
 	first := r.Done()
-	if r.U8() != 0 || r.Done() != first {
+	if r.U8() != 0 || !errors.Is(r.Done(), first) {
 		t.Errorf("got %v after %v", r.Done(), first)
 	}
 }

@@ -24,8 +24,9 @@ type Module struct {
 
 // Booth makes ballots. Checker verifies records and acts for trustees.
 var (
-	Booth, Checker = newModule("booth"), newModule("checker")
-	Modules        = []*Module{Booth, Checker}
+	Booth   = newModule("booth")
+	Checker = newModule("checker")
+	Modules = []*Module{Booth, Checker}
 )
 
 func newModule(name string) *Module {

@@ -3,22 +3,18 @@
 package simulate
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io"
 	"os"
 	"path/filepath"
-	"runtime"
 	"strconv"
-	"sync"
 	"time"
 
 	"golang.org/x/sync/errgroup"
 
 	"narad/api"
-	"narad/ballot"
 	"narad/client"
 	"narad/election"
 	"narad/internal/electionfile"
@@ -145,51 +141,6 @@ func (s *Simulation) open(ctx context.Context, running *server.Server, people []
 	}
 	s.link, err = api.ParseLink(overview.Link)
 	return err
-}
-
-// bytesInFlight is about how much the ballots that are being cast at once may weigh.
-const bytesInFlight = 2 << 20
-
-// vote makes ballots on every core, and casts many at once, as a crowd would.
-func (s *Simulation) vote(ctx context.Context, total uint64) error {
-	progress := s.Progress("Voting")
-	booth, err := s.board.Booth(ctx, s.link.ID, int(total))
-	if err != nil {
-		return err
-	}
-	voters, ctx := errgroup.WithContext(ctx)
-	voters.SetLimit(min(400, max(2*runtime.GOMAXPROCS(0), bytesInFlight/booth.Scheme.Size())))
-	cores, rows, used := make(chan struct{}, runtime.GOMAXPROCS(0)), s.Rows, uint64(0)
-	var mu sync.Mutex
-	var done uint64
-	for voter, err := range s.board.Voters(ctx) {
-		if err != nil || ctx.Err() != nil {
-			return cmp.Or(voters.Wait(), err, ctx.Err())
-		}
-		if used == rows[0].Count {
-			rows, used = rows[1:], 0
-		}
-		used++
-		answers := rows[0].Answers
-		voters.Go(func() error {
-			credential, err := ballot.ParseCredential(voter.Code)
-			if err != nil {
-				return err
-			}
-			cores <- struct{}{}
-			vote, err := booth.Scheme.Prepare().Make(ballot.Voter{Key: credential.Key(booth.ID), Sequence: 1}, answers)
-			<-cores
-			if err == nil {
-				_, err = booth.Cast(ctx, vote)
-			}
-			mu.Lock()
-			defer mu.Unlock()
-			done++
-			progress(done, total)
-			return err
-		})
-	}
-	return voters.Wait()
 }
 
 // count has the trustees who are present verify the record and decrypt, until

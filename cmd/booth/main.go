@@ -1,8 +1,197 @@
 //go:build js
 
-// Command booth is a WebAssembly module for the pages.
+// Command booth is the WebAssembly module that makes a voter's ballot, and checks
+// receipts and audits. It does no I/O. Every voter downloads it, so it stays clear
+// of large packages such as encoding/json, net and regexp.
 package main
 
-import "narad/internal/jsbridge"
+import (
+	"errors"
+	"syscall/js"
 
-func main() { jsbridge.Serve(nil) }
+	"narad/ballot"
+	"narad/election"
+	"narad/internal/jsbridge"
+	"narad/internal/qrcode"
+)
+
+func main() {
+	b := new(booth)
+	jsbridge.Serve(map[string]func(jsbridge.Call) (any, error){
+		"load": b.load, "identify": b.identify, "admit": b.admit, "prepare": b.prepare, "seal": b.seal,
+		"release": b.release, "spoil": b.spoil, "receipt": b.receipt, "audit": b.audit, "qr": qr,
+	})
+}
+
+// A booth serves one page. No call blocks, so they run one at a time, in order.
+type booth struct {
+	election *election.Election
+	voter    ballot.Voter
+	prepared *ballot.Prepared
+	// vote is sealed, and has been neither released nor spoiled.
+	vote *ballot.Vote
+	cast election.Cast
+}
+
+var errNoVote = errors.New("there is no sealed ballot; review your choices again")
+
+// as gives an error the rule by which the page picks its words.
+func as(rule string, err error) error { return &election.Rejection{Rule: rule, Reason: err.Error()} }
+
+func hash(text string) (h election.Hash, err error) {
+	err = h.UnmarshalText([]byte(text))
+	return h, err
+}
+
+// load(manifest, id) returns the election's definition. An empty id stands for the
+// manifest's own, which the voter must then compare.
+func (b *booth) load(c jsbridge.Call) (_ any, err error) {
+	manifest := c.Bytes(0)
+	id := election.ID(manifest)
+	if c.Text(1) != "" {
+		if id, err = hash(c.Text(1)); err != nil {
+			return nil, as("link", err)
+		}
+	}
+	e, err := election.Load(manifest, id, 1)
+	if err != nil {
+		return nil, err
+	}
+	*b = booth{election: e}
+	return describe(e), nil
+}
+
+// identify(code) returns the public key by which the board knows the voter.
+func (b *booth) identify(c jsbridge.Call) (any, error) {
+	credential, err := ballot.ParseCredential(c.Text(0))
+	if err != nil {
+		return nil, as("code", err)
+	}
+	b.voter = ballot.Voter{Key: credential.Key(b.election.ID)}
+	return election.Hash(credential.PublicKey(b.election.ID)).String(), nil
+}
+
+// admit(revoked, sequence, tracker) takes the voter's place on the roll.
+func (b *booth) admit(c jsbridge.Call) (_ any, err error) {
+	voter := election.Voter{Revoked: c.Arg(0).Bool(), Sequence: uint32(c.Arg(1).Int())}
+	if err := b.election.CheckVoter(voter); err != nil {
+		return nil, err
+	}
+	b.voter.Sequence = voter.Sequence + 1
+	b.voter.Previous, err = hash(c.Text(2))
+	return nil, err
+}
+
+// prepare() discards any sealed ballot, and does the heavy work for the next.
+func (b *booth) prepare(jsbridge.Call) (any, error) {
+	b.renew()
+	return nil, nil
+}
+
+func (b *booth) renew() {
+	if b.vote = nil; b.prepared == nil {
+		b.prepared = b.election.Scheme.Prepare()
+	}
+}
+
+// seal(answers) makes a ballot, and returns its tracker.
+func (b *booth) seal(c jsbridge.Call) (any, error) {
+	b.renew()
+	vote, err := b.prepared.Make(b.voter, answers(c.Arg(0)))
+	if err != nil {
+		return nil, err
+	}
+	b.prepared = nil
+	if b.cast, err = b.election.Seal(vote); err != nil {
+		return nil, err
+	}
+	b.vote = vote
+	return election.Hash(vote.Ballot.Tracker).String(), nil
+}
+
+func answers(list js.Value) []ballot.Answer {
+	all := make([]ballot.Answer, list.Length())
+	for i := range all {
+		for j := range list.Index(i).Length() {
+			all[i] = append(all[i], list.Index(i).Index(j).Int())
+		}
+	}
+	return all
+}
+
+// release() returns the sealed ballot for casting. It can then never be audited.
+func (b *booth) release(jsbridge.Call) (any, error) {
+	if b.vote == nil {
+		return nil, errNoVote
+	}
+	b.vote = nil
+	return jsbridge.Object{"ballot": jsbridge.Base64(b.cast.Ballot), "envelope": jsbridge.Base64(b.cast.Envelope)}, nil
+}
+
+// spoil() returns the sealed ballot's audit. It can then never be cast.
+func (b *booth) spoil(jsbridge.Call) (any, error) {
+	if b.vote == nil {
+		return nil, errNoVote
+	}
+	text := b.vote.Audit.Text()
+	b.vote = nil
+	return text, nil
+}
+
+// receipt(receipt, tracker) checks the board's answer, and returns the file to keep.
+func (b *booth) receipt(c jsbridge.Call) (any, error) {
+	tracker, err := hash(c.Text(1))
+	if err != nil {
+		return nil, err
+	}
+	receipt, err := b.election.CheckPlaced(c.Bytes(0), tracker)
+	if err != nil {
+		return nil, as("receipt", err)
+	}
+	return string(receipt.File(tracker)), nil
+}
+
+// audit(manifest, text) returns an audit's election and answers, and the tracker
+// that follows from them.
+func (*booth) audit(c jsbridge.Call) (any, error) {
+	audit, err := ballot.ParseAudit(c.Text(1))
+	if err != nil {
+		return nil, as("audit", err)
+	}
+	e, err := election.Load(c.Bytes(0), audit.Election, 0)
+	if err != nil {
+		return nil, err
+	}
+	tracker, err := e.Scheme.AuditTracker(audit)
+	if err != nil {
+		return nil, as("audit", err)
+	}
+	return jsbridge.Object{
+		"election": describe(e), "tracker": election.Hash(tracker).String(),
+		"answers": jsbridge.List(audit.Answers, func(a ballot.Answer) any { return jsbridge.List(a, func(n int) any { return n }) }),
+	}, nil
+}
+
+// qr(text) returns a QR code, or null if the text is too long for one.
+func qr(c jsbridge.Call) (any, error) {
+	if code, err := qrcode.New(c.Text(0)); err == nil {
+		return jsbridge.Object{"size": code.Size, "path": code.Path}, nil
+	}
+	return nil, nil
+}
+
+// describe returns what a page shows, under the names of election.Definition's JSON.
+func describe(e *election.Election) jsbridge.Object {
+	return jsbridge.Object{
+		"id": e.ID.String(), "title": e.Title, "description": e.Description,
+		"revoting": e.AllowsRevoting(), "modulus": e.ModulusWarning() != "",
+		"links": jsbridge.List(e.Links, func(l election.Link) any { return jsbridge.Object{"text": l.Text, "url": l.URL} }),
+		"questions": jsbridge.List(e.Questions, func(q election.Question) any {
+			return jsbridge.Object{
+				"text": q.Text, "description": q.Description, "kind": string(q.Kind),
+				"options": jsbridge.List(q.Options, func(s string) any { return s }),
+				"min":     q.Min, "max": q.Max, "blank": q.Blank, "budget": q.Budget,
+			}
+		}),
+	}
+}

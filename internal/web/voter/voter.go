@@ -1,7 +1,61 @@
-// Package voter holds pages.
+// Package voter serves the booth, and the page that checks an audited ballot. Both
+// do their work in the browser, with the module of cmd/booth.
 package voter
 
-import "narad/internal/web"
+import (
+	"embed"
+	"net/http"
+	"regexp"
+	"sync"
+
+	"narad/api"
+	"narad/election"
+	"narad/internal/web"
+	"narad/internal/web/wasm"
+)
+
+//go:embed templates static
+var files embed.FS
+
+// loaded holds the *web.Templates of each *web.Site that Routes was given.
+var loaded sync.Map
+
+var referencePattern = regexp.MustCompile("^" + api.ReferencePattern + "$")
+
+// shell is all that the server puts in a page. A real booth takes its questions
+// from the manifest.
+type shell struct {
+	Module string // the module's hash
+	Now    int64  // in Unix milliseconds, since a phone's clock may be wrong
+	Draft  *election.Definition
+	Back   string
+}
 
 // Routes adds the pages to site.
-func Routes(site *web.Site) {}
+func Routes(site *web.Site) {
+	loaded.Store(site, site.Load(files))
+	for path, area := range map[string]string{"vote": "booth", "audit": "audit"} {
+		site.Handle("GET /e/{reference}/"+path, func(w http.ResponseWriter, r *http.Request) error {
+			if !referencePattern.MatchString(r.PathValue("reference")) {
+				return web.ErrNoPage
+			}
+			return render(w, r, site, area, shell{})
+		})
+	}
+}
+
+// Preview shows the booth for a draft, marked as a preview and with a link to the
+// address back. It makes and casts no ballot. Routes must have been given site.
+func Preview(w http.ResponseWriter, r *http.Request, site *web.Site, d election.Definition, back string) error {
+	return render(w, r, site, "booth", shell{Draft: &d, Back: back})
+}
+
+func render(w http.ResponseWriter, r *http.Request, site *web.Site, area string, data shell) error {
+	templates, _ := loaded.Load(site)
+	language := web.Language(r)
+	data.Module, data.Now = wasm.Booth.Hash(), site.Board.Now().UnixMilli()
+	return templates.(*web.Templates).Render(w, "booth", web.Page{
+		Title: language.Text(area + ".title"), Language: language,
+		Script: area + ".js", Style: "booth.css", Texts: []string{"booth", area}, Data: data,
+	})
+}

@@ -1,0 +1,166 @@
+// The pieces from which the booth's and the audit's screens are made.
+import { Failure, reference } from "./board.js";
+import { byId, element, text } from "./page.js";
+
+/**
+ * @typedef {{text: string, description?: string, kind: string, options: string[], min?: number, max: number, blank?: boolean, budget?: number}} Question
+ * @typedef {{id?: string, title: string, description?: string, links?: {text: string, url: string}[], questions: Question[], revoting?: boolean, modulus?: boolean | string}} Election
+ * @typedef {Node | string | false | undefined} Part
+ */
+
+/**
+ * Returns one of the booth's texts.
+ * @param {string} key
+ * @param {Record<string, string | number>} [values]
+ */
+export const say = (key, values) => text(`booth.${key}`, values);
+
+/** The election's public page. */
+export const home = `${location.origin}/e/${reference}`;
+
+/** @param {Part[]} parts */
+const present = (parts) => /** @type {(Node | string)[]} */ (parts.filter(Boolean));
+
+/**
+ * Replaces the screen, and moves the focus to its heading.
+ * @param {string} name
+ * @param {{title: string, above?: string, standing?: string}} head standing says whether the vote is cast
+ * @param {...Part} parts
+ */
+export function show(name, { title, above, standing }, ...parts) {
+  const screen = byId("screen");
+  const heading = element("h1", { id: "heading", tabindex: -1, dir: "auto", "aria-describedby": standing ? "standing" : false }, title);
+  screen.dataset.screen = name;
+  screen.replaceChildren(...present([
+    above && element("p", { class: "eyebrow" }, above), heading,
+    standing && element("p", { id: "standing", class: `notice standing ${name === "receipt" ? "good" : "warn"}` }, standing), ...parts,
+  ]));
+  announce("");
+  heading.focus({ preventScroll: true });
+  scrollTo(0, 0);
+}
+
+/**
+ * Has a screen reader say something.
+ * @param {string} words
+ */
+export function announce(words) {
+  byId("announcer").textContent = words;
+}
+
+/** @param {string} id */
+export function showElectionId(id) {
+  byId("election-id").textContent = id;
+  byId("election-fact").hidden = !id;
+}
+
+/**
+ * @param {string} words
+ * @param {string} [style]
+ */
+export const paragraph = (words, style) => element("p", { class: style ?? false }, words);
+
+/** @param {...Part} parts */
+export const card = (...parts) => element("div", { class: "card" }, ...present(parts));
+
+/** @param {...Part} parts */
+export const actions = (...parts) => element("div", { class: "actions" }, ...present(parts));
+
+/**
+ * @param {string} label
+ * @param {() => unknown} action
+ * @param {Record<string, string | number | boolean>} [attributes]
+ */
+export function button(label, action, attributes = {}) {
+  const made = element("button", { type: "button", ...attributes }, label);
+  made.addEventListener("click", () => made.ariaDisabled !== "true" && action());
+  return made;
+}
+
+/**
+ * A button that leaves the screen. It ignores the second half of a double click,
+ * which was aimed at the screen before.
+ * @param {string} id
+ * @param {string} label
+ * @param {() => unknown} action
+ * @param {string} [style]
+ */
+export function step(id, label, action, style) {
+  const made = element("button", { type: "button", id, class: style ?? false }, label);
+  made.addEventListener("click", (event) => event.detail < 2 && made.isConnected && action());
+  made.addEventListener("keydown", (event) => event.repeat && event.key === "Enter" && event.preventDefault());
+  return made;
+}
+
+/**
+ * A link that leaves the booth as it is.
+ * @param {string} href
+ * @param {string} label
+ * @param {string} [id]
+ */
+export const outLink = (href, label, id) => element("a", { href, id: id ?? false, target: "_blank", rel: "noreferrer" }, label);
+
+/**
+ * Sets a hash in groups of four, which copy as one word.
+ * @param {string} hex
+ * @param {string} [id]
+ */
+export const grouped = (hex, id = "tracker") =>
+  element("code", { id, class: "tracker", translate: "no" }, ...(hex.match(/.{4}/g) ?? []).map((group) => element("span", {}, group)));
+
+/**
+ * @param {{size: number, path: string}} code
+ * @param {string} label
+ */
+export function qrImage({ size, path }, label) {
+  /** @type {(tag: string, attributes: Record<string, string>) => Element} */
+  const shape = (tag, attributes) => {
+    const made = document.createElementNS("http://www.w3.org/2000/svg", tag);
+    for (const [name, value] of Object.entries(attributes)) made.setAttribute(name, value);
+    return made;
+  };
+  const image = shape("svg", { viewBox: `0 0 ${size} ${size}`, role: "img", "aria-label": label, class: size > 55 ? "qr dense" : "qr" });
+  image.append(shape("rect", { width: "100%", height: "100%", fill: "#fff" }), shape("path", { d: path, "shape-rendering": "crispEdges" }));
+  return image;
+}
+
+/**
+ * @param {Question} question
+ * @param {number[]} answer
+ */
+function answerInWords({ kind, options, blank }, answer) {
+  const lines = kind === "score" ? answer.flatMap((n, i) => (n ? [`${options[i]}: ${n}`] : [])) : answer.map((n) => options[n - 1]);
+  const items = lines.map((line) => element("li", {}, line));
+  if (kind === "score" && lines.length < options.length) items.push(element("li", { class: "muted" }, say(lines.length ? "others_zero" : "all_zero")));
+  if (!items.length) return paragraph(say(blank ? "blank" : "nothing"), "answer");
+  return element(kind === "rank" ? "ol" : "ul", { class: "answer" }, ...items);
+}
+
+/**
+ * Lists the answers beside their questions.
+ * @param {Question[]} questions
+ * @param {number[][]} answers
+ * @param {(index: number) => void} [change]
+ */
+export function summary(questions, answers, change) {
+  return card(element("ul", { class: "rows", id: "answers" }, ...questions.map((question, i) => {
+    const head = element("div", { class: "answer-head" }, element("h2", { id: `asked-${i + 1}` }, question.text));
+    if (change) {
+      const link = step(`change-${i + 1}`, say("change"), () => change(i), "link");
+      link.setAttribute("aria-describedby", `asked-${i + 1}`);
+      head.append(link);
+    }
+    return element("li", {}, head, answerInWords(question, answers[i]));
+  })));
+}
+
+/**
+ * Returns the name under which the catalogue explains an error.
+ * @param {unknown} error
+ */
+export function causeOf(error) {
+  if (!(error instanceof Failure)) return "other";
+  if (say(`stop_${error.rule}`)) return error.rule;
+  if (error.rule || (error.refused && error.status !== 404)) return "other";
+  return error.status === 404 ? "missing" : "network";
+}

@@ -95,23 +95,11 @@ func (b *Board) List(ctx context.Context, who account.Account) ([]api.Summary, e
 
 // Overview returns all that an organiser sees of the election, but its voters.
 func (m *Managed) Overview(ctx context.Context) (api.Overview, error) {
-	f, err := m.board.file(ctx, m.Reference)
-	if err != nil {
-		return api.Overview{}, err
+	o, err := m.Progress(ctx)
+	if err == nil {
+		o.Voters, o.Weight, err = countPeople(ctx, m.board.DB.Querier, m.Reference)
 	}
-	o := api.Overview{Reference: m.Reference, Link: m.board.link(m.Reference, f.manifest).URL(), Stage: f.stage, Definition: f.definition}
-	if o.Ceremony, err = m.board.ceremony(ctx, f, true); err != nil {
-		return o, err
-	}
-	if o.Voters, o.Weight, err = countPeople(ctx, m.board.DB.Querier, m.Reference); err != nil {
-		return o, err
-	}
-	if f.manifest != nil && f.stage != election.Application {
-		status, err := m.board.Status(ctx, m.Reference)
-		o.Status = &status
-		return o, err
-	}
-	return o, nil
+	return o, err
 }
 
 // Define replaces the definition of an election that has not opened.

@@ -1,0 +1,238 @@
+package organiser
+
+import (
+	"encoding/json"
+	"fmt"
+	"slices"
+	"time"
+
+	"narad/api"
+	"narad/election"
+	"narad/internal/web"
+)
+
+// A stepState is shown beside a step of the checklist.
+type stepState string
+
+const (
+	stepDone     stepState = "Done"
+	stepToDo     stepState = "To do"
+	stepNext     stepState = "Next"
+	stepOptional stepState = "Optional"
+	stepRunning  stepState = "Under way"
+	stepLater    stepState = "Later"
+)
+
+// A checkStep is a line of the checklist. Action, if any, labels a link to Href.
+type checkStep struct {
+	ID, Title          string
+	State              stepState
+	Text, Action, Href string
+}
+
+// checklist returns the steps from draft to result. At most one is stepNext.
+func checklist(o *api.Overview, now time.Time) []checkStep {
+	steps := append(preparingSteps(o, now), votingSteps(o, now)...)
+	for i, step := range steps {
+		if step.Href == "" {
+			steps[i].Href = "/manage/" + o.Reference + "/" + step.ID
+		}
+	}
+	if i := slices.IndexFunc(steps, func(s checkStep) bool { return s.State == stepToDo }); i >= 0 {
+		steps[i].State = stepNext
+	}
+	return steps
+}
+
+func (s *checkStep) set(state stepState, action, format string, args ...any) {
+	s.State, s.Action, s.Text = state, action, fmt.Sprintf(format, args...)
+}
+
+func preparingSteps(o *api.Overview, now time.Time) []checkStep {
+	d := &o.Definition
+	questions := checkStep{ID: "questions", Title: "Questions"}
+	preview := checkStep{ID: "preview", Title: "Preview"}
+	voters := checkStep{ID: "voters", Title: "Voters"}
+	trustees := checkStep{ID: "trustees", Title: "Trustees"}
+	dates := checkStep{ID: "dates", Title: "Dates"}
+	open := checkStep{ID: "open", Title: "Open"}
+
+	if len(d.Questions) == 0 {
+		questions.set(stepToDo, "Add a question", "Write what you are asking, and the candidates or options.")
+		questions.Href = "/manage/" + o.Reference + "/questions/edit"
+		preview.set(stepLater, "", "Try the ballot as voters will see it.")
+	} else {
+		questions.set(stepDone, "See questions", "%s.", counted(len(d.Questions), "question"))
+		preview.set(stepOptional, "Preview the ballot", "Try the ballot as voters will see it. Nothing is cast.")
+	}
+	switch {
+	case d.Registrar != "":
+		voters.set(stepDone, "", "A registrar keeps the list offline, and issues the voting codes after opening.")
+	case o.Voters == 0:
+		voters.set(stepToDo, "Add voters", "Upload a spreadsheet, or paste a list.")
+	case o.Weight != o.Voters:
+		voters.set(stepDone, "See voters", "%s, with a total weight of %d.", counted(o.Voters, "voter"), o.Weight)
+	default:
+		voters.set(stepDone, "See voters", "%s.", counted(o.Voters, "voter"))
+	}
+	switch awaited := awaitedTrustees(o); {
+	case !hasTrustees(o):
+		trustees.set(stepToDo, "Choose trustees", "Trustees hold the key that counts the votes.")
+	case awaited != "":
+		trustees.set(stepToDo, "Follow up trustees", "The key is not ready: waiting for %s.", awaited)
+	default:
+		trustees.set(stepDone, "See trustees", "The key is ready. It takes %d of %s to count.", o.Ceremony.Quorum, counted(len(o.Ceremony.Trustees), "trustee"))
+	}
+
+	closes, starts, ends := d.Closes, "when you open it", "when you close it"
+	if o.Status != nil {
+		closes = o.Status.Deadline
+	}
+	if !d.Opens.IsZero() {
+		starts = "at " + web.Instant(d.Opens, d.TimeZone)
+	}
+	if !closes.IsZero() {
+		ends = "at " + web.Instant(closes, d.TimeZone)
+	}
+	dates.set(stepDone, "Change dates", "Voting starts %s, and ends %s.", starts, ends)
+	switch {
+	case isDraft(o):
+		if d.Opens.IsZero() && closes.IsZero() {
+			dates.State, dates.Action = stepOptional, "Set dates"
+		} else if !closes.IsZero() && !closes.After(now) {
+			dates.set(stepToDo, "Change dates", "The end of voting, %s, is in the past.", ends)
+		}
+		open.set(stepToDo, "Review and open", "Check everything once more. Opening fixes the questions and trustees.")
+	case o.Stage == election.Application:
+		dates.Action = ""
+		open.set(stepRunning, "", "Opening has begun, and the server will finish it by itself. If this lasts, tell whoever runs the server.")
+	default:
+		open.set(stepDone, "", "The questions and trustees are fixed.")
+		dates.Action, dates.Href = "Extend voting", "/manage/"+o.Reference+"/extend"
+		if o.Stage != election.Voting {
+			dates.set(stepDone, "", "Voting is over.")
+		} else if closes.IsZero() {
+			dates.Action = "Set a deadline"
+		}
+	}
+	return []checkStep{questions, preview, voters, trustees, dates, open}
+}
+
+func votingSteps(o *api.Overview, now time.Time) []checkStep {
+	invitations := checkStep{ID: "invitations", Title: "Invitations", State: stepLater, Text: "Give each voter their personal link, by e-mail or on paper."}
+	turnout := checkStep{ID: "turnout", Title: "Turnout", State: stepLater, Text: "Watch how many have voted."}
+	closing := checkStep{ID: "close", Title: "Close", State: stepLater, Text: "End voting, by hand or at the deadline."}
+	count := checkStep{ID: "count", Title: "Count", State: stepLater, Text: "The trustees come back with their key files."}
+	result := checkStep{ID: "result", Title: "Result", State: stepLater, Href: o.Link}
+	result.Text = fmt.Sprintf("It is published by itself once %s counted.", quorumHas(o))
+
+	s, zone := o.Status, o.Definition.TimeZone
+	switch o.Stage {
+	case election.Voting:
+		invitations.State, invitations.Action = stepToDo, "Invite voters"
+		turnout.set(stepRunning, "", "At least %d must vote for there to be a result.", minimumTurnout(o))
+		if now.Before(s.Opens) {
+			turnout.set(stepLater, "", "Ballots are taken from %s.", web.Instant(s.Opens, zone))
+		}
+		closing.set(stepLater, "Close voting", "There is no deadline, so voting goes on until you close it.")
+		if !s.Deadline.IsZero() {
+			closing.set(stepLater, "Close voting", "Voting closes by itself at %s.", web.Instant(s.Deadline, zone))
+		}
+		if s.Ballots > 0 {
+			invitations.State, invitations.Action = stepRunning, "Invite or remind voters"
+		}
+		if s.Ballots >= minimumTurnout(o) && (s.Deadline.IsZero() || s.Ballots == s.Voters) {
+			closing.State = stepToDo
+		}
+	case election.Closed, election.Published:
+		invitations.set(stepDone, "", "The voting links no longer work.")
+		turnout.set(stepDone, "", "")
+		closing.set(stepDone, "", "Voting is closed.")
+		switch {
+		case o.Stage == election.Published:
+			count.set(stepDone, "", "%s counted.", counted(len(s.DecryptedBy), "trustee"))
+			result.set(stepToDo, "See the result", "The result is published. Anyone can read and verify it on the public page.")
+		case s.CountsFrom.IsZero():
+			count.set(stepRunning, "", "The server is sealing the ballot box. If this lasts, tell whoever runs the server.")
+		case now.Before(s.CountsFrom):
+			count.set(stepRunning, "", "Voters can check their receipts and complain until %s. Then the trustees can count.", web.Instant(s.CountsFrom, zone))
+		default:
+			count.set(stepToDo, "Go to the count", "%d of the %s needed so far.", len(s.DecryptedBy), counted(o.Ceremony.Quorum, "trustee"))
+			count.Href = trusteePage(o)
+		}
+	}
+	if o.Definition.Registrar != "" && (s == nil || o.Stage == election.Voting) {
+		invitations.Action, invitations.Text = "", "The registrar issues and sends the voting links, with the command “narad credentials issue”."
+	}
+	return []checkStep{invitations, turnout, closing, count, result}
+}
+
+func quorumHas(o *api.Overview) string {
+	switch {
+	case !hasTrustees(o):
+		return "enough trustees have"
+	case o.Ceremony.Quorum == 1:
+		return "the trustee has"
+	}
+	return fmt.Sprintf("%d trustees have", o.Ceremony.Quorum)
+}
+
+func showChecklist(q *request) error { return showChecklistWith(q, nil) }
+
+func showChecklistWith(q *request, problem error) error {
+	o, err := q.Election.Overview(q)
+	if err != nil {
+		return err
+	}
+	var warnings []string
+	if o.Stage != election.Published && o.Stage != election.Cancelled {
+		if warnings, err = q.secrecyWarnings(&o); err != nil {
+			return err
+		}
+	}
+	hasCounted := map[int]bool{}
+	if o.Status != nil {
+		for _, number := range o.Status.DecryptedBy {
+			hasCounted[number] = true
+		}
+	}
+	steps := checklist(&o, q.pages.board.Now())
+	var prepared []checkStep
+	if o.Status != nil {
+		i := slices.IndexFunc(steps, func(s checkStep) bool { return s.ID == "invitations" })
+		prepared, steps = steps[:i], steps[i:]
+	}
+	return q.render("checklist", electionPage(o.Definition.Title), map[string]any{
+		"Election": &o, "Prepared": prepared, "Steps": steps, "Warnings": warnings, "Badge": stageBadges[o.Stage], "Draft": isDraft(&o),
+		"Counted": hasCounted, "TrusteePage": trusteePage(&o), "Pulse": q.pages.pulseOf(&o),
+	}, problem)
+}
+
+// A pulse is what an open page asks for every few seconds. The page is fetched
+// again only when Revision changes, which most ballots do not cause.
+type pulse struct {
+	Stage    election.Stage `json:"stage"`
+	Revision string         `json:"revision"`
+	Ballots  uint64         `json:"ballots"`
+	Voters   uint64         `json:"voters"`
+}
+
+func (p *pages) pulseOf(o *api.Overview) pulse {
+	beat := pulse{Stage: o.Stage}
+	shown := []any{o.Ceremony.Step, o.Ceremony.Trustees, votingSteps(o, p.board.Now())}
+	if s := o.Status; s != nil {
+		beat.Ballots, beat.Voters, shown = s.Ballots, s.Voters, append(shown, s.Problem)
+	}
+	beat.Revision = revisionOf(shown)
+	return beat
+}
+
+func sendPulse(q *request) error {
+	o, err := q.Election.Progress(q)
+	if err != nil {
+		return err
+	}
+	q.w.Header().Set("Content-Type", "application/json")
+	_ = json.NewEncoder(q.w).Encode(q.pages.pulseOf(&o))
+	return nil
+}

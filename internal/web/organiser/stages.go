@@ -1,0 +1,154 @@
+package organiser
+
+import (
+	"cmp"
+	"fmt"
+	"strings"
+	"time"
+
+	"narad/api"
+	"narad/election"
+	"narad/internal/httpapi"
+	"narad/internal/web"
+)
+
+// isDraft reports whether the election can still be edited. Its link has an id
+// from the moment that opening begins.
+func isDraft(o *api.Overview) bool {
+	return o.Stage == election.Application && !strings.Contains(o.Link, "#")
+}
+
+func minimumTurnout(o *api.Overview) uint64 {
+	return cmp.Or(o.Definition.MinBallots, election.DefaultMinBallots)
+}
+
+// An obstacle keeps an election from opening. Path is the page that removes it.
+type obstacle struct{ Text, Path string }
+
+func openingObstacles(o *api.Overview, now time.Time) (found []obstacle) {
+	add := func(path, format string, args ...any) {
+		found = append(found, obstacle{fmt.Sprintf(format, args...), path})
+	}
+	d := o.Definition.Resolved(o.Weight)
+	if len(d.Questions) == 0 {
+		add("/questions", "There is no question yet.")
+	} else if err := d.Check(); err != nil {
+		add("/questions", "%s", web.Sentence(err.Error()))
+	}
+	switch {
+	case d.Registrar == "" && o.Voters == 0:
+		add("/voters", "There are no voters yet.")
+	case d.Registrar != "" && o.Voters > 0:
+		add("/voters", "Voters are listed here, though a registrar issues the codes offline. Remove them.")
+	case o.Weight > d.Capacity:
+		add("/details", "The voters weigh %d, over the capacity of %d.", o.Weight, d.Capacity)
+	}
+	if !hasTrustees(o) {
+		add("/trustees", "There are no trustees yet.")
+	} else if names := awaitedTrustees(o); names != "" {
+		add("/trustees", "The key is not ready: waiting for %s.", names)
+	}
+	if !d.Closes.IsZero() && !d.Closes.After(now) {
+		add("/dates", "The end of voting is in the past.")
+	}
+	return found
+}
+
+func awaitedTrustees(o *api.Overview) string {
+	var names []string
+	for _, seat := range o.Ceremony.Trustees {
+		if seat.Awaited {
+			names = append(names, seat.Name)
+		}
+	}
+	return strings.Join(names, ", ")
+}
+
+// openingRevision covers all that the page before opening shows.
+func openingRevision(o *api.Overview) string {
+	return revisionOf([]any{o.Definition, o.Voters, o.Weight, o.Ceremony.Fingerprint})
+}
+
+func showOpening(q *request, problem error) error {
+	o, err := q.Election.Overview(q)
+	if err != nil {
+		return err
+	}
+	if !isDraft(&o) {
+		return showChecklistWith(q, problem)
+	}
+	warnings, err := q.secrecyWarnings(&o)
+	if err != nil {
+		return err
+	}
+	d := o.Definition.Resolved(o.Weight)
+	return q.render("open", electionPage("Review and open"), map[string]any{
+		"Definition": &d, "Questions": listQuestions(&d), "Room": d.Capacity - min(o.Weight, d.Capacity), "Named": hasTrustees(&o),
+		"Obstacles": openingObstacles(&o, q.pages.board.Now()), "Warnings": warnings, "Revision": openingRevision(&o),
+	}, problem)
+}
+
+func openElection(q *request) error {
+	o, err := q.Election.Overview(q)
+	if err != nil {
+		return err
+	}
+	if isDraft(&o) {
+		if len(openingObstacles(&o, q.pages.board.Now())) > 0 {
+			return httpapi.Conflict("the election is not ready, so it was not opened")
+		}
+		if q.field("revision") != openingRevision(&o) {
+			return httpapi.Conflict("the election changed while you were reading, so it was not opened; check it once more")
+		}
+	}
+	if err := q.Election.Open(q); err != nil {
+		return err
+	}
+	return q.back("")
+}
+
+func showClosing(q *request, problem error) error {
+	o, err := q.Election.Progress(q)
+	if err != nil {
+		return err
+	}
+	if o.Stage != election.Voting {
+		return showChecklistWith(q, problem)
+	}
+	return q.render("close", electionPage("Close voting?"), map[string]any{
+		"Status": o.Status, "Minimum": minimumTurnout(&o), "TooFew": o.Status.Ballots < minimumTurnout(&o),
+	}, problem)
+}
+
+func closeVoting(q *request) error {
+	if err := q.Election.Close(q, q.field("force") != ""); err != nil {
+		return err
+	}
+	return q.back("")
+}
+
+func showCancellation(q *request, problem error) error {
+	o, err := q.Election.Progress(q)
+	if err != nil {
+		return err
+	}
+	if o.Stage == election.Published || o.Stage == election.Cancelled {
+		return showChecklistWith(q, problem)
+	}
+	return q.render("cancel", electionPage("Cancel this election?"), isDraft(&o), problem)
+}
+
+func cancelElection(q *request) error {
+	o, err := q.Election.Progress(q)
+	if err != nil {
+		return err
+	}
+	reason := q.field("reason")
+	if isDraft(&o) {
+		reason = "cancelled as a draft"
+	}
+	if err := q.Election.Cancel(q, reason); err != nil {
+		return err
+	}
+	return q.back("")
+}

@@ -1,8 +1,65 @@
 //go:build js
 
-// Command checker is a WebAssembly module for the pages.
+// Command checker is the WebAssembly module that verifies an election's record
+// and acts for a trustee. A trustee's key stays in its memory.
 package main
 
-import "narad/internal/jsbridge"
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"syscall/js"
 
-func main() { jsbridge.Serve(nil) }
+	"narad/election"
+	"narad/internal/jsbridge"
+	"narad/record"
+	"narad/trustee"
+)
+
+// A session is what one page has loaded and verified.
+type session struct {
+	key    *trustee.Key
+	report *record.Report
+}
+
+func main() {
+	s := new(session)
+	jsbridge.Serve(map[string]func(jsbridge.Call) (any, error){
+		"verify": s.verify, "newKey": newKey, "loadKey": s.loadKey, "nextStep": s.nextStep,
+		"checkDecrypt": s.checkDecrypt, "decrypt": s.decrypt,
+	})
+}
+
+// optionalHash reads a hash in hexadecimal, or "" for none.
+func optionalHash(text string) (h election.Hash, err error) {
+	if text != "" {
+		err = h.UnmarshalText([]byte(text))
+	}
+	return h, err
+}
+
+// verify takes a record's address, and the election id that it must have or "".
+// It returns the record.Report.
+func (s *session) verify(c jsbridge.Call) (any, error) {
+	s.report = nil
+	id, err := optionalHash(c.Text(1))
+	if err != nil {
+		return nil, fmt.Errorf("the election id in the link is damaged: %w", err)
+	}
+	body, err := fetch(c.Text(0))
+	if err != nil {
+		return nil, err
+	}
+	defer body.close()
+	if s.report, err = record.Verify(context.Background(), body, record.Options{Election: id, Progress: c.Progress}); err != nil {
+		return nil, err
+	}
+	text, err := json.Marshal(s.report)
+	if err != nil {
+		return nil, err
+	}
+	return js.Global().Get("JSON").Call("parse", string(text)), nil
+}
+
+var errOutOfTurn = errors.New("the key file or the record is not loaded; reload the page")

@@ -1,7 +1,100 @@
-// Package public holds pages.
+// Package public holds the pages that need no account and no voting code: an
+// election's public page, its log and ballots, and the trustees' page.
 package public
 
-import "narad/internal/web"
+import (
+	"embed"
+	"net/http"
+	"time"
+
+	"narad/election"
+	"narad/internal/board"
+	"narad/internal/web"
+	"narad/internal/web/wasm"
+)
+
+//go:embed templates static
+var files embed.FS
+
+type pages struct {
+	board     *board.Board
+	templates *web.Templates
+}
 
 // Routes adds the pages to site.
-func Routes(site *web.Site) {}
+func Routes(site *web.Site) {
+	p := &pages{site.Board, site.Load(files)}
+	for path, serve := range map[string]func(http.ResponseWriter, *http.Request, view) error{
+		"": p.election, "/log": p.log, "/ballot": p.ballot, "/receipt": p.receipt, "/result.csv": resultCSV, "/result.json": resultJSON,
+	} {
+		site.Handle("GET /e/{reference}"+path, func(w http.ResponseWriter, r *http.Request) error {
+			snapshot, err := p.board.Snapshot(r.Context(), r.PathValue("reference"))
+			if err != nil {
+				return err
+			}
+			return serve(w, r, view{Snapshot: snapshot, Path: "/e/" + snapshot.Rules.Reference})
+		})
+	}
+	site.Handle("GET /e/{reference}/trustee", p.trustee)
+}
+
+// A view is what every page of an opened election is given.
+type view struct {
+	*board.Snapshot
+	Path string
+	// Typed is the text in the tracker search.
+	Typed string
+}
+
+// At writes a time in the election's zone.
+func (v view) At(t time.Time) string { return web.Instant(t, v.Rules.TimeZone) }
+
+func page(r *http.Request, title string, data any) web.Page {
+	return web.Page{Title: title, Language: web.Language(r), Query: r.URL.Query(), Script: "public.js", Style: "public.css", Data: data}
+}
+
+// phase names the stage as a visitor meets it: the log's stage is still Voting
+// before the opening time, and between the deadline and the close.
+func (v view) phase(now time.Time) string {
+	switch s := v.State; {
+	case s.Stage == election.Voting && now.Before(v.Rules.Opens):
+		return "scheduled"
+	case s.Stage == election.Voting && !s.Deadline.IsZero() && !now.Before(s.Deadline):
+		return string(election.Closed)
+	default:
+		return string(s.Stage)
+	}
+}
+
+type seat struct {
+	Name    string
+	Counted bool
+}
+
+func (p *pages) election(w http.ResponseWriter, r *http.Request, v view) error {
+	partials, err := v.Rules.Partials(v.State)
+	if err != nil {
+		return err
+	}
+	seats := make([]seat, len(v.Rules.Trustees))
+	for i, name := range v.Rules.Trustees {
+		seats[i].Name = name
+	}
+	for _, partial := range partials {
+		seats[partial.Trustee-1].Counted = true
+	}
+	out := page(r, v.Rules.Title, struct {
+		view
+		Phase   string
+		Seats   []seat
+		Results []result
+		Modules []*wasm.Module
+	}{v, v.phase(p.board.Now()), seats, v.results(), wasm.Modules})
+	out.Texts = []string{"public"}
+	return p.templates.Render(w, "election", out)
+}
+
+// trustee is the same for every reference, so that it shows nothing of a draft.
+func (p *pages) trustee(w http.ResponseWriter, _ *http.Request) error {
+	return p.templates.Render(w, "trustee", web.Page{Title: "Trustee", Script: "trustee.js", Style: "public.css", Data: wasm.Checker})
+}

@@ -1,0 +1,104 @@
+package board
+
+import (
+	"context"
+	"time"
+
+	"narad/election"
+	"narad/internal/database"
+	"narad/internal/ledger"
+	"narad/internal/wire"
+)
+
+// A Snapshot is an opened election at one moment. Nothing in it is secret.
+type Snapshot struct {
+	Rules *election.Rules
+	State *election.State
+	// LateChanges counts the changes to roll and deadline after the first ballot.
+	LateChanges uint64
+
+	log         *ledger.Log
+	firstBallot uint64 // the log's size if it has none
+}
+
+// Snapshot returns an opened election. It reads no further than the first ballot.
+func (b *Board) Snapshot(ctx context.Context, reference string) (*Snapshot, error) {
+	log, err := b.ledger.Open(ctx, reference)
+	if err != nil {
+		return nil, err
+	}
+	s := &Snapshot{Rules: log.Rules, State: log.State, log: log, firstBallot: log.State.Size}
+	if s.State.Casts == 0 {
+		return s, nil
+	}
+	_, err = log.Querier.Get(ctx, database.Into{&s.firstBallot},
+		`SELECT position FROM entries WHERE election = $1 AND kind = $2 ORDER BY position LIMIT 1`, reference, int(election.KindBallot))
+	// Only the manifest, the ceremony and changes can come before a ballot.
+	s.LateChanges = uint64(s.State.RollChanges) + uint64(s.State.DeadlineChanges) - (s.firstBallot - 2)
+	return s, err
+}
+
+// A Line describes an entry of the log.
+type Line struct {
+	Index uint64
+	Kind  election.Kind
+	Time  time.Time
+	// Tracker and ReplacedBy describe a ballot.
+	Tracker    election.Hash
+	ReplacedBy uint64
+	// The rest describes a change to the roll or the deadline. It is Late if a
+	// ballot came before it.
+	Added, Replaced int
+	Weight          uint64
+	Deadline        time.Time
+	Late            bool
+}
+
+// LinesPerPage is the most lines that Snapshot.Lines returns.
+const LinesPerPage = 50
+
+// Lines returns a page of the log from an index on, with or without its ballots.
+func (s *Snapshot) Lines(from uint64, ballots bool) (lines []Line, err error) {
+	var rows []ledger.Row
+	if from = min(from, s.State.Size); ballots {
+		rows, err = s.log.Page(from, LinesPerPage)
+	} else {
+		rows, err = s.log.Events(from)
+	}
+	if err != nil {
+		return nil, err
+	}
+	lines = make([]Line, len(rows))
+	for i, row := range rows {
+		if lines[i], err = s.line(row); err != nil {
+			return nil, err
+		}
+	}
+	return lines, nil
+}
+
+func (s *Snapshot) line(row ledger.Row) (Line, error) {
+	entry, err := election.SplitEntry(row.Index, row.Data)
+	if err != nil {
+		return Line{}, err
+	}
+	line := Line{Index: row.Index, Kind: row.Kind, Time: entry.Time}
+	switch row.Kind {
+	case election.KindBallot:
+		line.Tracker, line.ReplacedBy = row.Digest, row.ReplacedBy
+	case election.KindDeadline:
+		body := wire.NewReader(entry.Body)
+		body.U32() // the change's number
+		line.Deadline, line.Late = time.Unix(int64(body.U64()), 0), row.Index > s.firstBallot
+	case election.KindRoll:
+		change, err := s.Rules.ParseRollChange(entry)
+		if err != nil {
+			return line, err
+		}
+		line.Added, line.Replaced, line.Late = len(change.Additions), len(change.Replacements), row.Index > s.firstBallot
+		for _, addition := range change.Additions {
+			line.Weight += addition.Weight
+		}
+	}
+	return line, nil
+}

@@ -1,0 +1,102 @@
+// The public pages: they carry a link's election id along, and verify the record.
+import { Failure } from "./board.js";
+import { startGo } from "./go.js";
+import { byId, element, text } from "./page.js";
+import { linkedId, sentence, verifyRecord } from "./record.js";
+
+/** @typedef {import("./record.js").Report} Report */
+
+const shownId = document.getElementById("election-id")?.textContent ?? "";
+
+function followLink() {
+  const id = linkedId();
+  if (shownId) byId("other-election").hidden = !id || id === shownId;
+  if (!id) return;
+  for (const node of document.querySelectorAll("[data-keeps-id]")) {
+    const attribute = node.matches("form") ? "action" : "href";
+    node.setAttribute(attribute, `${node.getAttribute(attribute)?.split("#")[0]}#${new URLSearchParams({ id })}`);
+  }
+}
+
+/**
+ * Reports whether the result and turnout that the visitor sees are the report's.
+ * @param {Report} report
+ */
+function pageAgrees(report) {
+  const shown = [...document.querySelectorAll("[data-result]")].map((question) => [
+    question.querySelector("h3")?.textContent,
+    .../** @type {HTMLElement[]} */ ([...question.querySelectorAll("[data-option]")])
+      .sort((a, b) => Number(a.dataset.option) - Number(b.dataset.option))
+      .map((row) => [row.querySelector("bdi")?.textContent, row.querySelector(".number")?.textContent, row.dataset.mark]),
+    question.querySelector("[data-blank] .number")?.textContent,
+  ]);
+  const verified = report.questions.map((q) => [
+    q.text,
+    ...q.options.map((name, i) => [name, String(q.totals[i]), q.elected.includes(i + 1) ? "elected" : q.tied.includes(i + 1) ? "tied" : ""]),
+    q.blank?.toString(),
+  ]);
+  return JSON.stringify(shown) === JSON.stringify(verified) && (!shown.length || byId("turnout").textContent === turnout(report));
+}
+
+/** @param {Report} report */
+const turnout = ({ ballots, voters }) => text("public.turnout_of", { ballots, voters });
+
+/**
+ * @param {string} tone
+ * @param {string} key
+ */
+const notice = (tone, key) => element("p", { class: `notice ${tone}` }, element("strong", {}, text(key)));
+
+/** @param {string[]} items in English */
+const list = (items) => element("ul", { lang: "en" }, ...items.map((item) => element("li", {}, sentence(item))));
+
+/** @param {Report} report */
+function describe(report) {
+  const agrees = pageAgrees(report);
+  const totals = report.questions.flatMap((q) => [
+    element("h3", {}, q.text),
+    element("ul", {},
+      ...q.options.map((name, i) => element("li", {}, `${name}: ${q.totals[i]}`)),
+      q.blank === undefined ? "" : element("li", {}, `${text("public.blank")}: ${q.blank}`)),
+  ]);
+  return [
+    ...(agrees ? [notice("good", totals.length ? "public.verified_result" : "public.verified_so_far")] : [notice("bad", "public.differs"), ...totals]),
+    ...(report.warnings ?? []).map((warning) => element("p", { class: "notice warn", lang: "en" }, sentence(warning))),
+    element("p", {}, `${text("public.turnout")}: ${turnout(report)}. `,
+      text("public.late_count", { count: report.changes?.filter((change) => change.late).length ?? 0 })),
+    element("p", {}, text(linkedId() ? "public.id_linked" : "public.id_compare"), " ", element("code", {}, report.election)),
+    element("h3", {}, text("public.checked")),
+    list(report.checked),
+  ];
+}
+
+/** @type {import("./go.js").GoCall | undefined} */
+let go;
+let verifying = false;
+
+async function verify() {
+  if (verifying) return;
+  verifying = true;
+  const verdict = byId("verdict");
+  verdict.replaceChildren();
+  try {
+    go ??= startGo("checker");
+    verdict.replaceChildren(...describe(await verifyRecord(go, linkedId() || shownId, verdict, text("public.verifying"))));
+  } catch (error) {
+    if (!(error instanceof Failure)) throw error;
+    const broken = error.rule && error.rule !== "module";
+    verdict.replaceChildren(
+      notice(broken ? "bad" : "warn", broken ? "public.failed" : "public.unfinished"),
+      element("p", { lang: "en" }, sentence(error.message)),
+      broken ? element("p", {}, text("public.rule"), " ", element("code", {}, error.rule)) : "");
+  } finally {
+    verifying = false;
+  }
+}
+
+followLink();
+addEventListener("hashchange", followLink);
+if (shownId) {
+  byId("verify").hidden = false;
+  byId("verify").addEventListener("click", verify);
+}

@@ -1,0 +1,50 @@
+// Verifies this page's election in a worker.
+import { address } from "./board.js";
+import { element } from "./page.js";
+
+/**
+ * @typedef {{text: string, options: string[], totals: number[], blank?: number, elected: number[], tied: number[]}} Outcome
+ * @typedef {{entry: number, time: string, late: boolean, added?: number, added_weight?: number, replaced?: number, deadline?: string}} Change
+ * @typedef {object} Report what package record says of a record that verifies
+ * @property {string} election
+ * @property {string} title
+ * @property {string} stage
+ * @property {number} voters
+ * @property {number} ballots
+ * @property {number} weight
+ * @property {number} roll_weight
+ * @property {string} ceremony_fingerprint
+ * @property {{size: number, root: string}} closing_checkpoint
+ * @property {Outcome[]} questions
+ * @property {Change[]} [changes]
+ * @property {string[]} checked
+ * @property {string[]} [warnings]
+ */
+
+/** Returns the election id in the link that led here, or "". */
+export const linkedId = () => new URLSearchParams(location.hash.slice(1)).get("id")?.toLowerCase() ?? "";
+
+/**
+ * Turns an error's text into a sentence.
+ * @param {string} text
+ */
+export const sentence = (text) => `${text.charAt(0).toUpperCase()}${text.slice(1).replace(/\.$/, "")}.`;
+
+/**
+ * Streams and verifies the record, with a progress bar at the end of place.
+ * @param {import("./go.js").GoCall} go
+ * @param {string} id the election id that the record must have, or ""
+ * @param {HTMLElement} place
+ * @param {string} label
+ * @returns {Promise<Report>}
+ */
+export function verifyRecord(go, id, place, label) {
+  const bar = element("progress", { "aria-label": label });
+  const count = element("p", { class: "hint", "aria-hidden": "true" });
+  place.append(element("p", {}, label), bar, count);
+  return go("verify", [address("/record"), id], (done, total) => {
+    bar.max = total;
+    bar.value = done;
+    count.textContent = `${done} / ${total}`;
+  });
+}

@@ -1,0 +1,99 @@
+// A trustee's steps in the key ceremony.
+import { board } from "./board.js";
+import { element } from "./page.js";
+import { comparable, consent, roster, show, tell, warning, working } from "./trustee-view.js";
+
+/**
+ * @typedef {object} Step what the key makes of a transcript that it has checked
+ * @property {string} step
+ * @property {number} attempt
+ * @property {string} fingerprint
+ * @property {number} quorum
+ * @property {string[]} names
+ * @property {string} warning
+ * @property {string} message "" unless one is due
+ * @property {string} [complaint]
+ */
+
+/** @type {{transcript: string, step: Step} | undefined} */
+let checked;
+/** The fingerprint that the trustee has agreed to. */
+let agreed = "";
+
+/** @type {Record<string, string>} */
+const awaitedFor = { join: "join", commit: "open this page", deal: "open this page", confirm: "confirm the fingerprint" };
+
+const comeBack = "Leave this page open and it does each step by itself. Or close it, and come back to this address with your key file.";
+
+/**
+ * Checks a transcript, unless it is the last one checked.
+ * @param {import("./trustee.js").Trustee} me
+ * @param {string} transcript
+ */
+async function check(me, transcript) {
+  if (checked?.transcript === transcript) return checked.step;
+  if (!checked?.step.fingerprint) working("Setting up the key");
+  /** @type {Step} */
+  const step = await me.go("nextStep", [transcript]);
+  if (checked && step.attempt !== checked.step.attempt && !checked.step.complaint) {
+    tell("news", "the setup has started again, so any earlier fingerprint is void; your key file is still good");
+  }
+  checked = { transcript, step };
+  return step;
+}
+
+/**
+ * @param {import("./trustee.js").Trustee} me
+ * @param {Step} step
+ */
+function askToCompare(me, step) {
+  show("Compare the fingerprint",
+    "Read this fingerprint to the other trustees, in person or by phone. It shows that you all hold parts of the same key.",
+    comparable("fingerprint", step.fingerprint),
+    step.warning && warning(step.warning),
+    `Any ${step.quorum} of these trustees can count:`,
+    element("ol", {}, ...step.names.map((name) => element("li", {}, name))),
+    "If anyone sees a different fingerprint, do not confirm, and tell the organiser.",
+    consent("Every other trustee sees this same fingerprint", "Confirm", () => {
+      agreed = step.fingerprint;
+      me.wake();
+    }));
+}
+
+/**
+ * Takes the step that is due, or shows what it waits for.
+ * @param {import("./trustee.js").Trustee} me
+ * @param {import("./trustee.js").Ceremony} state
+ * @returns {Promise<import("./trustee.js").Next>}
+ */
+export async function contribute(me, state) {
+  const due = state.trustees[me.number - 1].awaited || state.fingerprint;
+  const step = state.transcript && due ? await check(me, state.transcript) : undefined;
+  if (step?.step === "done") {
+    show("The key is ready",
+      "You can close this page. When voting has closed, come back to this address with your key file to count.",
+      step.names.length === 1 ? warning("you are the only trustee: if your key file is lost, the election cannot be counted") : "",
+      step.warning && warning(step.warning),
+      "The election's public page will show this fingerprint:", comparable("fingerprint", step.fingerprint));
+    return "later";
+  }
+  if (!step?.message) {
+    show("Waiting for the other trustees", comeBack,
+      roster(state.trustees, (seat) => (seat.awaited ? ["warn", `Yet to ${awaitedFor[state.step]}`] : ["good", "Ready"])),
+      ...(step?.fingerprint ? ["You have confirmed this fingerprint:", comparable("fingerprint", step.fingerprint)] : []));
+    return "soon";
+  }
+  if (step.step === "confirm" && !step.complaint && step.names.length > 1 && agreed !== step.fingerprint) {
+    askToCompare(me, step);
+    return "soon";
+  }
+  if (step.complaint) tell("news", `${step.complaint}; your complaint starts the setup again: tell the organiser`);
+  try {
+    await board("/ceremony/messages", { body: { data: step.message }, pass: me.pass });
+  } catch (error) {
+    // A message is refused if the ceremony has restarted meanwhile.
+    const { transcript } = await board("/ceremony", { pass: me.pass });
+    if (transcript && (await check(me, transcript)).attempt <= step.attempt) throw error;
+  }
+  return step.complaint ? "stop" : "now";
+}

@@ -1,0 +1,130 @@
+// A trustee's part in the count.
+import { Failure, board, reference } from "./board.js";
+import { byId, element } from "./page.js";
+import { linkedId, verifyRecord } from "./record.js";
+import { comparable, consent, instant, roster, show, warning, working } from "./trustee-view.js";
+
+/** @typedef {import("./trustee.js").Trustee} Trustee */
+/** @typedef {import("./record.js").Report} Report */
+
+/** @type {Report | undefined} */
+let report;
+let agreed = false;
+let partial = "";
+
+/**
+ * Returns the release that this key has decrypted in this browser, or "". If there
+ * is none and one is given, notes that one first.
+ * @param {Trustee} me
+ * @param {string} [release]
+ */
+function remembered(me, release) {
+  const name = `narad-trustee-release/1 ${me.pass}`;
+  try {
+    if (release && !localStorage.getItem(name)) localStorage.setItem(name, release);
+    const noted = localStorage.getItem(name) ?? "";
+    if (noted || !release) return noted;
+  } catch {
+    // Storage is blocked or full.
+  }
+  throw new Failure("this browser cannot note which ballots your key has counted, so nothing was decrypted; allow this site to store data, or use another browser", "storage");
+}
+
+/** @param {import("./record.js").Change} change */
+function describe({ entry, time, added = 0, added_weight = 0, replaced = 0, deadline }) {
+  const what = deadline ? `deadline moved to ${instant(deadline)}` : `voters added: ${added} (weight ${added_weight}); codes replaced: ${replaced}`;
+  return element("li", {}, `Entry ${entry}, ${instant(time)}: ${what}`);
+}
+
+/**
+ * Shows what only a person can judge: a server could isolate a voter among
+ * invented ones, or show this trustee a log of their own.
+ * @param {Trustee} me
+ * @param {Report} verified
+ */
+function askToCount(me, verified) {
+  const late = verified.changes?.filter((change) => change.late) ?? [];
+  const { size, root } = verified.closing_checkpoint;
+  const weights = verified.roll_weight === verified.voters ? "" : `, weight ${verified.weight} of ${verified.roll_weight}`;
+  /** @type {[string, Node | string][]} */
+  const facts = [
+    ["Election", verified.title],
+    ["Election id", element("code", {}, verified.election)],
+    ["Fingerprint", element("code", {}, verified.ceremony_fingerprint)],
+    ["Turnout", `${verified.ballots} of ${verified.voters} voters${weights}`],
+    ["Changes after the first ballot", late.length ? element("ul", { class: "tight" }, ...late.map(describe)) : "None"],
+  ];
+  show("Check, then count",
+    element("p", { class: "notice good" }, "The record verifies: every ballot in it is valid, and each voter's last one is counted."),
+    ...(verified.warnings ?? []).map(warning),
+    element("dl", { class: "facts" }, ...facts.flatMap(([name, value]) => [element("dt", {}, name), element("dd", {}, value)])),
+    element("h3", {}, "Closing checkpoint"),
+    "Compare it with the other trustees, in person or by phone. It shows that you all count the same ballots. If it differs, or anything above surprises you, do not count, and tell them.",
+    comparable("checkpoint", `${size} entries: ${root.replace(/.{4}(?!$)/g, "$& ")}`),
+    consent("The other trustees see this checkpoint too, and the id and turnout are what I expect", "Count the votes", () => {
+      agreed = true;
+      me.wake();
+    }));
+}
+
+/** @param {Trustee} me */
+async function verify(me) {
+  show("Checking the record");
+  try {
+    return await verifyRecord(me.go, linkedId(), byId("step"), "Your browser is checking every ballot. Keep this page open.");
+  } catch (error) {
+    if (!(error instanceof Failure)) throw error;
+    throw new Failure(`the record was not verified, so nothing was decrypted: ${error.message}`, error.rule);
+  }
+}
+
+/**
+ * Counts if that is due, or shows what it waits for.
+ * @param {Trustee} me
+ * @param {import("./trustee.js").Ceremony} state
+ * @returns {Promise<import("./trustee.js").Next>}
+ */
+export async function count(me, state) {
+  const status = await board("");
+  const counted = (/** @type {{number: number}} */ { number }) => status.decrypted_by?.includes(number);
+  /** @param {string} label */
+  const publicPage = (label) => element("p", {}, element("a", { class: "button", href: `/e/${reference}#id=${linkedId() || status.id}` }, label));
+  if (status.stage === "published") {
+    show("The result is published", "There is nothing left to do. Thank you.", publicPage("See the result"));
+    return "end";
+  }
+  if (counted(me)) {
+    show("Your part of the count is done", `You can close this page. The result appears once ${state.quorum} trustees have counted.`,
+      roster(state.trustees, (seat) => (counted(seat) ? ["good", "Has counted"] : ["", "Has not counted"])));
+    return "soon";
+  }
+  if (status.stage === "voting") {
+    show("Voting is open", `So far ${status.ballots} of ${status.voters} voters have voted.`,
+      `Counting comes after the close${status.deadline ? `, on ${instant(status.deadline)}` : ""}. Come back to this address then, with your key file.`);
+    return "later";
+  }
+  if (!status.counts_from) {
+    show("Voting is closed", "The server is still gathering the ballots. This page goes on by itself.");
+    return "soon";
+  }
+  // The verified record has the last word on the complaint period, in checkDecrypt.
+  if (Date.parse(status.counts_from) > Date.now() + 60_000) {
+    show("The complaint period is running", `Voters can report a missing ballot until ${instant(status.counts_from)}. You can count after that.`);
+    return "later";
+  }
+  report ??= await verify(me);
+  const release = await me.go("checkDecrypt", [remembered(me)]);
+  if (!agreed) {
+    askToCount(me, report);
+    return "soon";
+  }
+  working("Counting");
+  partial ||= await me.go("decrypt", [remembered(me, release)]);
+  try {
+    await board("/partials", { body: { data: partial } });
+  } catch (error) {
+    // Enough others may have counted meanwhile.
+    if ((await board("")).stage !== "published") throw error;
+  }
+  return "now";
+}

@@ -1,0 +1,94 @@
+// What the trustee's page shows.
+import { byId, element } from "./page.js";
+import { sentence } from "./record.js";
+
+let showing = "";
+
+/**
+ * Shows one of the page's sections.
+ * @param {"make" | "load" | "step"} section
+ */
+export function open(section) {
+  for (const id of ["make", "load", "step"]) byId(id).hidden = id !== section;
+  byId(section).querySelector("h2")?.focus();
+}
+
+/**
+ * Shows a step. Showing the same one again leaves the focus and the ticks alone.
+ * @param {string} heading
+ * @param {...(HTMLElement | string)} content
+ */
+export function show(heading, ...content) {
+  const parts = [element("h2", { tabindex: -1 }, heading), ...content.filter(Boolean).map((part) => (typeof part === "string" ? element("p", {}, part) : part))];
+  const text = parts.map((part) => part.textContent).join("\n");
+  if (text === showing) return;
+  showing = text;
+  const step = byId("step");
+  const takeFocus = step.hidden || step.contains(document.activeElement);
+  step.replaceChildren(...parts);
+  if (takeFocus) open("step");
+}
+
+/**
+ * Shows that the page is at work.
+ * @param {string} heading
+ */
+export const working = (heading) => show(heading, "Keep this page open.", element("progress", { "aria-label": heading }));
+
+/**
+ * Sets the problem or the news above the step; "" clears it.
+ * @param {"problem" | "news"} id
+ * @param {string} message
+ */
+export function tell(id, message) {
+  const notice = byId(id);
+  const text = message && sentence(message);
+  if (notice.textContent !== text) notice.textContent = text;
+  notice.hidden = !message;
+}
+
+/** @param {string} text */
+export const warning = (text) => element("p", { class: "notice warn" }, sentence(text));
+
+/**
+ * A value that trustees read to each other.
+ * @param {string} id
+ * @param {string} value
+ */
+export const comparable = (id, value) => element("p", { id, class: "compare mono" }, value);
+
+/** @param {string} time in RFC 3339 */
+export const instant = (time) => new Date(time).toLocaleString("en-GB", { dateStyle: "long", timeStyle: "long" });
+
+/**
+ * Lists the trustees, each with a badge.
+ * @param {import("./trustee.js").Seat[]} seats
+ * @param {(seat: import("./trustee.js").Seat) => [tone: string, label: string]} badge
+ */
+export function roster(seats, badge) {
+  return element("ul", { class: "rows", "aria-label": "Trustees" }, ...seats.map((seat) => {
+    const [tone, label] = badge(seat);
+    return element("li", {},
+      element("div", { class: "spread" }, element("bdi", {}, seat.name), element("span", { class: `badge ${tone}` }, label)),
+      seat.note ? warning(seat.note) : "");
+  }));
+}
+
+/**
+ * A statement to tick, and a button that then acts once.
+ * @param {string} statement
+ * @param {string} action
+ * @param {() => void} agreed
+ */
+export function consent(statement, action, agreed) {
+  const button = element("button", {}, action);
+  const form = element("form", {},
+    element("label", { class: "check" }, element("input", { type: "checkbox", required: true }), statement),
+    element("p", { class: "actions" }, button));
+  form.addEventListener("submit", (event) => {
+    event.preventDefault();
+    working("Sending your part");
+    agreed();
+  });
+  return form;
+}

@@ -1,0 +1,85 @@
+package organiser
+
+import (
+	"slices"
+	"strings"
+	"testing"
+
+	"pgregory.net/rapid"
+
+	"narad/api"
+	"narad/election"
+	"narad/internal/board"
+)
+
+func weightClasses(weightAndVoters ...uint64) (classes []board.WeightClass) {
+	for pair := range slices.Chunk(weightAndVoters, 2) {
+		classes = append(classes, board.WeightClass{Weight: pair[0], Voters: pair[1]})
+	}
+	return classes
+}
+
+func wantWarnings(t *testing.T, situation string, got []string, want ...string) {
+	t.Helper()
+	if !slices.EqualFunc(got, want, strings.Contains) {
+		t.Errorf("%s: %q, want %q", situation, got, want)
+	}
+}
+
+func TestWeightsThatGiveVotesAway(t *testing.T) {
+	warn := func(pairs ...uint64) []string { return weightWarnings(weightClasses(pairs...)) }
+	wantWarnings(t, "equal weights", warn(7, 50))
+	wantWarnings(t, "large mixed classes", warn(1, 500_000, 2, 300_000, 5, 20))
+	wantWarnings(t, "a lone weight", warn(1, 50, 3, 1), "Only one voter has the weight 3")
+	wantWarnings(t, "a dominant weight", warn(1, 20, 20, 1), "holds 20 of the total weight of 40", "Only one voter")
+	wantWarnings(t, "distinct sums", warn(3, 1, 5, 1, 6, 1, 7, 1), "4 voters each", "only one way")
+	wantWarnings(t, "large classes far apart", warn(1, 900, 1000, 900), "only one way")
+	wantWarnings(t, "an odd pair among hundreds", warn(100, 40, 101, 2, 200, 40), "The weight 101 leaves a remainder")
+}
+
+func TestSumsDifferAgreesWithTryingEverySubset(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		weights := rapid.SliceOfN(rapid.Uint64Range(1, 40), 1, 7).Draw(t, "weights")
+		slices.Sort(weights)
+		var classes []board.WeightClass
+		for i, w := range weights {
+			if i == 0 || w != weights[i-1] {
+				classes = append(classes, board.WeightClass{Weight: w})
+			}
+			classes[len(classes)-1].Voters++
+		}
+		want, ways := true, map[uint64][41]int{}
+		for subset := range 1 << len(weights) {
+			var sum uint64
+			var way [41]int
+			for i, w := range weights {
+				if subset>>i&1 == 1 {
+					sum += w
+					way[w]++
+				}
+			}
+			if other, seen := ways[sum]; seen && other != way {
+				want = false
+			}
+			ways[sum] = way
+		}
+		if sumsDiffer(classes) != want {
+			t.Fatalf("want %v", want)
+		}
+	})
+}
+
+func TestSetUpsThatGiveVotesAway(t *testing.T) {
+	warn := func(voters uint64, trustees int, sharedHost bool, d election.Definition) []string {
+		d.Trustees = make([]string, trustees)
+		return secrecyWarnings(&api.Overview{Voters: voters, Definition: d, Ceremony: api.Ceremony{Trustees: make([]api.Trustee, trustees)}}, nil, sharedHost)
+	}
+	var plain election.Definition
+	wantWarnings(t, "the usual", warn(10, 3, true, plain))
+	wantWarnings(t, "no list yet", warn(0, 3, true, plain))
+	wantWarnings(t, "a small roll", warn(9, 3, true, plain), "only 9 voters")
+	wantWarnings(t, "one trustee, two hosts", warn(10, 1, false, plain))
+	wantWarnings(t, "one trustee, one host", warn(10, 1, true, plain), "one trustee")
+	wantWarnings(t, "one ballot is enough", warn(10, 3, true, election.Definition{MinBallots: 1}), "minimum turnout is 1")
+	wantWarnings(t, "another modulus", warn(10, 3, true, election.Definition{Modulus: "c5"}), "default modulus")
+}

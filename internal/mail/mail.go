@@ -17,10 +17,29 @@ type Config struct {
 }
 
 // A Mailer sends a board's mail.
-type Mailer struct{}
+type Mailer struct{ config Config }
 
 // New returns the mailer of a board.
-func New(ctx context.Context, b *board.Board, config Config) (*Mailer, error) { return &Mailer{}, nil }
+func New(ctx context.Context, b *board.Board, config Config) (*Mailer, error) {
+	return &Mailer{config}, nil
+}
 
 // Run sends mail until ctx ends.
 func (m *Mailer) Run(ctx context.Context) {}
+
+// Enabled reports whether the board has a mail server.
+func (m *Mailer) Enabled() bool { return m.config.SMTP != "" }
+
+// Status is what became of a voter's invitation.
+type Status struct {
+	State  string // "queued", "sent" or "failed"
+	Detail string
+}
+
+// Statuses returns the status of each of the voters who has one.
+func (m *Mailer) Statuses(ctx context.Context, e *board.Managed, numbers []uint64) (map[uint64]Status, error) {
+	return nil, nil
+}
+
+// Resend queues a voter's invitation again, if invitations have been started.
+func (m *Mailer) Resend(ctx context.Context, e *board.Managed, number uint64) error { return nil }

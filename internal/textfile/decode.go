@@ -8,6 +8,7 @@ package textfile
 import (
 	"bytes"
 	"fmt"
+	"slices"
 	"strings"
 	"unicode/utf8"
 
@@ -71,17 +72,26 @@ func decode(data []byte, fix string) (text string, notes []string, err error) {
 }
 
 // decodeCodePage reads text that is not valid UTF-8 as Windows-1252, unless
-// part of it is UTF-8, which that would garble.
+// part of it is UTF-8 or another script, which that would garble.
 func decodeCodePage(text string, hasUTF8 bool) (string, []string, error) {
-	var n, firstBad int
+	var n, firstBad, foreign int
 	var sample string
 	for line := range strings.Lines(text) {
 		n++
 		if utf8.ValidString(line) {
 			hasUTF8 = hasUTF8 || utf8.RuneCountInString(line) < len(line)
-		} else if firstBad == 0 {
+			continue
+		}
+		if firstBad == 0 {
 			firstBad, sample = n, strings.TrimSpace(line)
 		}
+		if foreign == 0 && otherScript(line) {
+			foreign = n
+		}
+		hasUTF8 = hasUTF8 || foreign == 0 && hasUTF8Accent(line)
+	}
+	if foreign > 0 && !hasUTF8 {
+		return "", nil, Errorf(foreign, `the letters here are in an old encoding, perhaps for Cyrillic, Chinese, Japanese or Korean, which cannot be told apart; save the file as UTF-8 (in a spreadsheet, "CSV UTF-8")`)
 	}
 	if hasUTF8 {
 		return "", nil, Errorf(firstBad, "%s is not in UTF-8 like the rest of the file; retype its accented letters and save the file as UTF-8", Quote(sample))
@@ -90,6 +100,30 @@ func decodeCodePage(text string, hasUTF8 bool) (string, []string, error) {
 	text, _ = charmap.Windows1252.NewDecoder().String(text)
 	sample, _ = charmap.Windows1252.NewDecoder().String(sample)
 	return text, []string{fmt.Sprintf("The file is not in UTF-8, so it was read as Windows-1252 (Western European), which is a guess. Line %d reads %s. If that looks wrong, save the file as UTF-8.", firstBad, Quote(sample))}, nil
+}
+
+// hasUTF8Accent reports whether a line holds one of UTF-8's Western letters, which
+// in Windows-1252 would be an Ã before a symbol.
+func hasUTF8Accent(line string) bool {
+	return strings.ContainsFunc(line, func(r rune) bool { return r >= 'À' && r <= 'ÿ' })
+}
+
+// otherScript reports whether a line has four bytes in a row beyond ASCII, of three
+// kinds or more. Western words do not; words of other scripts do, in any code page.
+func otherScript(line string) bool {
+	run := 0
+	for i := range len(line) {
+		if run++; line[i] < utf8.RuneSelf || line[i] == 0xa0 { // a no-break space
+			run = 0
+		}
+		if run >= 4 {
+			last := []byte(line[i-3 : i+1])
+			if slices.Sort(last); len(slices.Compact(last)) >= 3 {
+				return true
+			}
+		}
+	}
+	return false
 }
 
 func checkSize(data []byte) error {

@@ -3,12 +3,16 @@ package board
 import (
 	"context"
 	"errors"
+	"slices"
 
 	"narad/ballot"
 	"narad/election"
 	"narad/internal/database"
 	"narad/internal/ledger"
 )
+
+// confirmBatch is how many credentials one transaction hands out, while all other writers wait.
+const confirmBatch = 2000
 
 // A pending is a credential that has been drawn and stored, and may not be on the roll yet.
 type pending struct {
@@ -69,16 +73,22 @@ func (b *Board) pending(ctx context.Context, rules *election.Rules) (waiting []p
 // confirm hands out the credentials that the log has, gives up those that would
 // replace a used one, and returns the change that the rest need.
 func (b *Board) confirm(ctx context.Context, view *ledger.Log, waiting []pending) (change election.RollChange, err error) {
-	err = b.ledger.Update(ctx, view.Rules, func(log *ledger.Log) error {
-		change = election.RollChange{Number: log.State.RollChanges + 1}
-		for _, p := range waiting {
-			if err := p.advance(ctx, log, &change); err != nil {
-				return err
+	// A change made since the view was taken leaves this number stale, and the collector refuses it.
+	change.Number = view.State.RollChanges + 1
+	for batch := range slices.Chunk(waiting, confirmBatch) {
+		err := b.ledger.Update(ctx, view.Rules, func(log *ledger.Log) error {
+			for _, p := range batch {
+				if err := p.advance(ctx, log, &change); err != nil {
+					return err
+				}
 			}
+			return nil
+		})
+		if err != nil {
+			return change, err
 		}
-		return nil
-	})
-	return change, err
+	}
+	return change, nil
 }
 
 func (p pending) advance(ctx context.Context, log *ledger.Log, change *election.RollChange) error {

@@ -16,8 +16,83 @@ import (
 
 func countPeople(ctx context.Context, q database.Querier, reference string) (voters, weight uint64, err error) {
 	_, err = q.Get(ctx, database.Into{&voters, &weight},
-		`SELECT COUNT(*), CAST(COALESCE(SUM(weight), 0) AS BIGINT) FROM people WHERE election = $1`, reference)
+		`SELECT voters, weight FROM people_totals WHERE election = $1`, reference)
 	return voters, weight, err
+}
+
+// A register changes an election's people inside a transaction, and keeps their totals.
+type register struct {
+	q                              database.Querier
+	reference                      string
+	voters, weight, last, capacity uint64
+}
+
+// capacity returns the most that the election's people may weigh.
+func (f *file) capacity() (uint64, error) {
+	if f.manifest == nil {
+		return ballot.MaxCapacity, nil
+	}
+	e, err := election.Load(f.manifest, election.ID(f.manifest), 0)
+	if err != nil {
+		return 0, err
+	}
+	return e.Capacity, nil
+}
+
+func requireRoom(weight, capacity uint64) error {
+	if weight <= capacity {
+		return nil
+	}
+	return &election.Rejection{Rule: "capacity", Reason: fmt.Sprintf(
+		"the roll would weigh more than its capacity of %d, so nobody was added; add fewer voters, or start an election with a larger capacity", capacity)}
+}
+
+// editPeople runs change in one transaction, if the list may still change.
+func (m *Managed) editPeople(ctx context.Context, change func(*register, *file) error) error {
+	return m.board.edit(ctx, m.Reference, func(q database.Querier, f *file) (err error) {
+		if err := f.requireRoll(); err != nil {
+			return err
+		}
+		r := &register{q: q, reference: m.Reference}
+		if r.capacity, err = f.capacity(); err != nil {
+			return err
+		}
+		if _, err := q.Get(ctx, database.Into{&r.voters, &r.weight, &r.last}, `SELECT voters, weight, last_number FROM people_totals WHERE election = $1`, m.Reference); err != nil {
+			return err
+		}
+		if err := change(r, f); err != nil {
+			return err
+		}
+		return q.Exec(ctx, `
+			INSERT INTO people_totals (election, voters, weight, last_number) VALUES ($1, $2, $3, $4)
+			ON CONFLICT (election) DO UPDATE SET voters = $2, weight = $3, last_number = $4`, m.Reference, r.voters, r.weight, r.last)
+	})
+}
+
+// add lists a voter and returns 0, or returns the weight that they are listed with already.
+func (r *register) add(ctx context.Context, v roll.Voter) (listed uint64, err error) {
+	n, err := r.q.Count(ctx, `
+		INSERT INTO people (election, number, identity, email, name, member, weight, next_code) VALUES ($1, $2, $3, $4, $5, $6, $7, $8)
+		ON CONFLICT (election, identity) DO NOTHING`,
+		r.reference, r.last+1, v.Identity(), v.Email, v.Name, v.ID, v.Weight, ballot.NewCredential().Code())
+	if err != nil {
+		return 0, err
+	}
+	if n == 0 {
+		_, err = r.q.Get(ctx, database.Into{&listed}, `SELECT weight FROM people WHERE election = $1 AND identity = $2`, r.reference, v.Identity())
+		return listed, err
+	}
+	r.voters, r.weight, r.last = r.voters+1, r.weight+v.Weight, r.last+1
+	return 0, requireRoom(r.weight, r.capacity)
+}
+
+// reweigh gives v's weight to the voter who is listed with another.
+func (r *register) reweigh(ctx context.Context, v roll.Voter, listed uint64) error {
+	r.weight = r.weight - listed + v.Weight
+	if err := requireRoom(r.weight, r.capacity); err != nil {
+		return err
+	}
+	return r.q.Exec(ctx, `UPDATE people SET weight = $3 WHERE election = $1 AND identity = $2`, r.reference, v.Identity(), v.Weight)
 }
 
 // checkPerson returns p as the board stores it.
@@ -46,68 +121,29 @@ func (m *Managed) AddVoters(ctx context.Context, people []api.Person) (added api
 			return added, httpapi.Invalid("voter %d: %v", i+1, err)
 		}
 	}
-	err = m.board.edit(ctx, m.Reference, func(q database.Querier, f *file) error {
-		if err := f.requireRoll(); err != nil {
+	err = m.editPeople(ctx, func(r *register, _ *file) error {
+		if err := requireWholeRoll(ctx, r.q, m.Reference); err != nil {
 			return err
 		}
-		added, err = insertPeople(ctx, q, f, voters)
-		return err
+		for _, v := range voters {
+			switch listed, err := r.add(ctx, v); {
+			case err != nil:
+				return err
+			case listed == 0:
+				added.New++
+			case listed == v.Weight:
+				added.Known++
+			default:
+				_, who, _ := strings.Cut(v.Identity(), ":")
+				return httpapi.Conflict("%s is listed with weight %d, not %d, so nobody was added; correct the list", who, listed, v.Weight)
+			}
+		}
+		return nil
 	})
 	if err != nil {
 		return api.Added{}, err
 	}
 	return added, m.issue(ctx)
-}
-
-func insertPeople(ctx context.Context, q database.Querier, f *file, voters []roll.Voter) (added api.Added, err error) {
-	capacity := uint64(ballot.MaxCapacity)
-	if f.manifest != nil {
-		e, err := election.Load(f.manifest, election.ID(f.manifest), 0)
-		if err != nil {
-			return added, err
-		}
-		capacity = e.Capacity
-	}
-	_, weight, err := countPeople(ctx, q, f.reference)
-	if err != nil {
-		return added, err
-	}
-	var number uint64
-	if _, err := q.Get(ctx, database.Into{&number}, `SELECT COALESCE(MAX(number), 0) FROM people WHERE election = $1`, f.reference); err != nil {
-		return added, err
-	}
-	for _, v := range voters {
-		n, err := q.Count(ctx, `
-			INSERT INTO people (election, number, identity, email, name, member, weight, next_code) VALUES ($1, $2, $3, $4, $5, $6, $7, $8)
-			ON CONFLICT (election, identity) DO NOTHING`,
-			f.reference, number+1, v.Identity(), v.Email, v.Name, v.ID, v.Weight, ballot.NewCredential().Code())
-		if err != nil {
-			return added, err
-		}
-		if n == 0 {
-			if err := requireWeight(ctx, q, f.reference, v); err != nil {
-				return added, err
-			}
-			added.Known++
-			continue
-		}
-		if number, weight, added.New = number+1, weight+v.Weight, added.New+1; weight > capacity {
-			return added, &election.Rejection{Rule: "capacity", Reason: fmt.Sprintf(
-				"the roll would weigh more than its capacity of %d, so nobody was added; add fewer voters, or start an election with a larger capacity", capacity)}
-		}
-	}
-	return added, nil
-}
-
-// requireWeight refuses to pass over a listed voter who comes again with another weight.
-func requireWeight(ctx context.Context, q database.Querier, reference string, v roll.Voter) error {
-	var listed uint64
-	_, err := q.Get(ctx, database.Into{&listed}, `SELECT weight FROM people WHERE election = $1 AND identity = $2`, reference, v.Identity())
-	if err == nil && listed != v.Weight {
-		_, who, _ := strings.Cut(v.Identity(), ":")
-		err = httpapi.Conflict("%s is listed with weight %d, not %d, so nobody was added; correct the list", who, listed, v.Weight)
-	}
-	return err
 }
 
 // issue puts waiting credentials on the roll, if the election has been opened.
@@ -178,8 +214,7 @@ func (m *Managed) ReplaceCredential(ctx context.Context, who api.Person) (api.Vo
 		if err := f.requireRoll(); err != nil {
 			return err
 		}
-		return q.Exec(ctx, `UPDATE people SET next_code = $3 WHERE election = $1 AND number = $2 AND next_code IS NULL`,
-			m.Reference, before.Number, ballot.NewCredential().Code())
+		return drawReplacement(ctx, q, m.Reference, before.Number)
 	})
 	if err == nil {
 		err = m.issue(ctx)
@@ -187,7 +222,7 @@ func (m *Managed) ReplaceCredential(ctx context.Context, who api.Person) (api.Vo
 	if err != nil {
 		return api.Voter{}, err
 	}
-	after, err := m.Voter(ctx, who)
+	after, err := m.VoterByNumber(ctx, before.Number)
 	if err == nil && after.Code == "" {
 		return api.Voter{}, stageError("voting ended before the credential could be replaced")
 	}
@@ -195,4 +230,9 @@ func (m *Managed) ReplaceCredential(ctx context.Context, who api.Person) (api.Vo
 		return api.Voter{}, errUsed
 	}
 	return after, err
+}
+
+func drawReplacement(ctx context.Context, q database.Querier, reference string, number uint64) error {
+	return q.Exec(ctx, `UPDATE people SET next_code = $3 WHERE election = $1 AND number = $2 AND next_code IS NULL`,
+		reference, number, ballot.NewCredential().Code())
 }

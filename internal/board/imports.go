@@ -1,0 +1,269 @@
+package board
+
+import (
+	"cmp"
+	"context"
+	"crypto/rand"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"strconv"
+	"strings"
+	"time"
+
+	"narad/ballot"
+	"narad/internal/database"
+	"narad/internal/httpapi"
+	"narad/internal/roll"
+)
+
+const (
+	importVersion  = 1
+	importLifetime = time.Hour
+	importBatch    = 5000 // voters in one transaction, while all other writers wait
+	importSample   = 10   // voters in a preview
+)
+
+// An Import is a list of voters on its way into an election, which has at most one.
+// It is added in batches, each with the record of its progress, so an interrupted
+// import is known as such and can go on.
+type Import struct {
+	Version int
+	ID      string
+	// Voters and Weight are the totals of the uploaded list.
+	Voters, Weight uint64
+	First          []roll.Voter
+	Notes          []string
+	// Expected is how the list compared when it was uploaded, and Done what has
+	// become of it so far.
+	Expected, Done ImportCounts
+	// Clashes are the first voters who are listed with another weight.
+	Clashes []Clash
+	// Reweigh says that those voters get the uploaded weight.
+	Reweigh bool
+	// Stored says that every batch is in the database.
+	Stored bool
+}
+
+// ImportCounts sorts voters into new ones, listed ones, and those listed with another weight.
+type ImportCounts struct{ New, Known, OtherWeight, NewWeight uint64 }
+
+// Total returns how many voters were counted.
+func (c ImportCounts) Total() uint64 { return c.New + c.Known + c.OtherWeight }
+
+// A Clash is an uploaded voter who is listed with another weight.
+type Clash struct {
+	roll.Voter
+	Listed uint64
+}
+
+// Finished reports whether every voter has been dealt with.
+func (i *Import) Finished() bool { return i.Done.Total() == i.Voters }
+
+// Partial reports whether some voters have been dealt with, and some not.
+func (i *Import) Partial() bool { return i.Done.Total() > 0 && !i.Finished() }
+
+var errNoImport = httpapi.Conflict("that import has expired, or was cancelled or replaced; check the list of voters, and import the file again if need be")
+
+func readImport(ctx context.Context, q database.Querier, reference string, now time.Time) (*Import, error) {
+	var state []byte
+	found, err := q.Get(ctx, database.Into{&state}, `SELECT state FROM imports WHERE election = $1 AND (partial OR expires > $2)`, reference, now.Unix())
+	if err != nil || !found {
+		return nil, err
+	}
+	i := new(Import)
+	if err = json.Unmarshal(state, i); err == nil && i.Version != importVersion {
+		err = fmt.Errorf("a stored import has the unknown version %d", i.Version)
+	}
+	return i, err
+}
+
+func (m *Managed) saveImport(ctx context.Context, q database.Querier, i *Import) error {
+	state, err := json.Marshal(i)
+	if err != nil {
+		return err
+	}
+	return q.Exec(ctx, `
+		INSERT INTO imports (election, id, expires, partial, state) VALUES ($1, $2, $3, $4, $5)
+		ON CONFLICT (election) DO UPDATE SET id = $2, expires = $3, partial = $4, state = $5`,
+		m.Reference, i.ID, m.board.Now().Add(importLifetime).Unix(), i.Partial(), string(state))
+}
+
+// requireWholeRoll refuses while an import has added only some of its voters.
+func requireWholeRoll(ctx context.Context, q database.Querier, reference string) error {
+	partial, err := q.Get(ctx, database.Into{new(int)}, `SELECT 1 FROM imports WHERE election = $1 AND partial`, reference)
+	if partial {
+		return httpapi.Conflict("an import of voters is unfinished; finish it or stop it on the page of voters first")
+	}
+	return err
+}
+
+// Import returns the election's import, or nil. It also erases expired ones.
+func (m *Managed) Import(ctx context.Context) (*Import, error) {
+	if err := m.board.purgeImports(ctx); err != nil {
+		return nil, err
+	}
+	i, err := readImport(ctx, m.board.DB.Querier, m.Reference, m.board.Now())
+	if err != nil || i == nil || !i.Stored {
+		return nil, err
+	}
+	return i, nil
+}
+
+// purgeImports erases expired imports, and the batches that belong to none.
+func (b *Board) purgeImports(ctx context.Context) error {
+	now := b.Now().Unix()
+	expired, err := b.DB.Get(ctx, database.Into{new(int)}, `SELECT 1 FROM imports WHERE NOT partial AND expires <= $1 LIMIT 1`, now)
+	if expired {
+		err = b.DB.Write(ctx, `DELETE FROM imports WHERE NOT partial AND expires <= $1`, now)
+	}
+	for found := true; found && err == nil; {
+		var id string
+		var position uint64
+		found, err = b.DB.Get(ctx, database.Into{&id, &position}, `SELECT import, position FROM import_batches WHERE import NOT IN (SELECT id FROM imports) LIMIT 1`)
+		if found {
+			err = b.DB.Write(ctx, `DELETE FROM import_batches WHERE import = $1 AND position = $2`, id, position)
+		}
+	}
+	return err
+}
+
+// StageImport keeps a list that roll.Read returned for an hour, in place of any
+// earlier one. It adds nobody.
+func (m *Managed) StageImport(ctx context.Context, list *roll.Roll) error {
+	i := &Import{Version: importVersion, ID: rand.Text(), Voters: uint64(len(list.Voters)), First: list.Voters[:min(len(list.Voters), importSample)], Notes: list.Notes}
+	for _, v := range list.Voters {
+		if i.Weight += v.Weight; i.Weight > ballot.MaxCapacity {
+			return httpapi.Invalid("by line %d the weights add up to more than %d; make them all smaller", v.Line, uint64(ballot.MaxCapacity))
+		}
+	}
+	if err := m.compare(ctx, i, list.Voters); err != nil {
+		return err
+	}
+	err := m.editPeople(ctx, func(r *register, _ *file) error {
+		if err := cmp.Or(requireWholeRoll(ctx, r.q, m.Reference), requireRoom(r.weight+i.Expected.NewWeight, r.capacity)); err != nil {
+			return err
+		}
+		return m.saveImport(ctx, r.q, i)
+	})
+	for at := 0; at < len(list.Voters) && err == nil; at += importBatch {
+		err = m.board.DB.Write(ctx, `INSERT INTO import_batches (import, position, data) VALUES ($1, $2, $3)`,
+			i.ID, at, encodeBatch(list.Voters[at:min(at+importBatch, len(list.Voters))]))
+	}
+	if err != nil {
+		return err
+	}
+	return m.editImport(ctx, i.ID, func(_ *register, _ *file, i *Import) error { i.Stored = true; return nil })
+}
+
+// compare fills in how voters compare with those who are listed.
+func (m *Managed) compare(ctx context.Context, i *Import, voters []roll.Voter) error {
+	listed := map[string]uint64{}
+	var identity string
+	var weight uint64
+	err := m.board.DB.Each(ctx, database.Into{&identity, &weight}, func() { listed[identity] = weight }, `SELECT identity, weight FROM people WHERE election = $1`, m.Reference)
+	for _, v := range voters {
+		weight = 0
+		if len(listed) > 0 {
+			weight = listed[v.Identity()]
+		}
+		if i.Expected.count(v, weight) && len(i.Clashes) < importSample {
+			i.Clashes = append(i.Clashes, Clash{v, weight})
+		}
+	}
+	return err
+}
+
+// count counts a voter who is listed with a weight, or 0, and reports a clash.
+func (c *ImportCounts) count(v roll.Voter, listed uint64) bool {
+	switch listed {
+	case 0:
+		c.New, c.NewWeight = c.New+1, c.NewWeight+v.Weight
+	case v.Weight:
+		c.Known++
+	default:
+		c.OtherWeight++
+		return true
+	}
+	return false
+}
+
+func (m *Managed) editImport(ctx context.Context, id string, change func(*register, *file, *Import) error) error {
+	return m.editPeople(ctx, func(r *register, f *file) error {
+		i, err := readImport(ctx, r.q, m.Reference, m.board.Now())
+		if err != nil || i == nil || i.ID != id {
+			return cmp.Or(err, errNoImport)
+		}
+		if err := change(r, f, i); err != nil {
+			return err
+		}
+		return m.saveImport(ctx, r.q, i)
+	})
+}
+
+// AdvanceImport adds the next batch of an import, and reports whether that was the
+// last. With the first batch, reweigh decides whether listed voters get the
+// uploaded weight, which they can only before opening.
+func (m *Managed) AdvanceImport(ctx context.Context, id string, reweigh bool) (finished bool, err error) {
+	err = m.editImport(ctx, id, func(r *register, f *file, i *Import) error {
+		if finished = i.Finished(); finished {
+			return nil
+		}
+		if !i.Partial() {
+			if err := requireRoom(r.weight+i.Expected.NewWeight, r.capacity); err != nil {
+				return err
+			}
+			i.Reweigh = reweigh
+		}
+		if i.Reweigh && f.manifest != nil {
+			return stageError("voting has opened, so a listed voter's weight cannot change")
+		}
+		var data string
+		found, err := r.q.Get(ctx, database.Into{&data}, `DELETE FROM import_batches WHERE import = $1 AND position = $2 RETURNING data`, id, i.Done.Total())
+		if err != nil || !found {
+			return cmp.Or(err, errNoImport)
+		}
+		for line := range strings.Lines(data) {
+			if err := i.add(ctx, r, line); err != nil {
+				return err
+			}
+		}
+		finished = i.Finished()
+		return nil
+	})
+	if err != nil {
+		return false, err
+	}
+	return finished, m.issue(ctx)
+}
+
+func (i *Import) add(ctx context.Context, r *register, line string) error {
+	cells := strings.Split(strings.TrimSuffix(line, "\n"), "\t")
+	weight, err := strconv.ParseUint(cells[0], 10, 64)
+	if err != nil || len(cells) != 4 {
+		return errors.New("a stored import is damaged")
+	}
+	v := roll.Voter{Weight: weight, Email: cells[1], Name: cells[2], ID: cells[3]}
+	listed, err := r.add(ctx, v)
+	if err == nil && i.Done.count(v, listed) && i.Reweigh {
+		return r.reweigh(ctx, v, listed)
+	}
+	return err
+}
+
+// encodeBatch writes a line for each voter. A checked voter holds no tab or line break.
+func encodeBatch(voters []roll.Voter) string {
+	var text strings.Builder
+	for _, v := range voters {
+		fmt.Fprintf(&text, "%d\t%s\t%s\t%s\n", v.Weight, v.Email, v.Name, v.ID)
+	}
+	return text.String()
+}
+
+// DropImport erases an import. The voters that it has added stay.
+func (m *Managed) DropImport(ctx context.Context, id string) error {
+	if err := m.board.DB.Write(ctx, `DELETE FROM imports WHERE election = $1 AND id = $2`, m.Reference, id); err != nil {
+		return err
+	}
+	return m.board.purgeImports(ctx)
+}

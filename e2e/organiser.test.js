@@ -39,7 +39,9 @@ test("an organiser goes from a title to a verified result", async (t) => {
   await sees("Choose 1 to 2 of 3, or vote blank");
   await inspect(page, "questions");
   await page.getByRole("link", { name: "Preview the ballot" }).click();
-  await page.getByText("Who shall be captain?").first().waitFor({ state: "attached" });
+  await page.getByRole("heading", { name: "Rowing club <b>2031</b>" }).waitFor();
+  await page.getByRole("link", { name: "Leave the preview" }).click();
+  assert.equal(await next(), "Add voters");
 
   await site.api("POST", `/${reference}/voters`, [1, 1, 1, 5].map((weight, i) => ({ email: `voter${i}@example.org`, weight })));
   await follow(page, reference, "Choose trustees");

@@ -55,7 +55,10 @@ func describeRule(q election.Question) string {
 	if q.Budget > 0 {
 		rule += fmt.Sprintf(", at most %d in all", q.Budget)
 	}
-	return rule + " · " + counted(max(q.Seats, 1), "winner")
+	if q.Seats > 1 {
+		rule += fmt.Sprintf("; %d winners", q.Seats)
+	}
+	return rule
 }
 
 func showQuestions(q *request, problem error) error {
@@ -87,7 +90,10 @@ func showQuestion(q *request, problem error) error {
 		if old.Kind == ballot.Score {
 			form["top"] = unlessZero(old.Max)
 		} else {
-			form["min"], form["max"] = []string{strconv.Itoa(old.Min)}, unlessZero(old.Max)
+			form.Set("min", strconv.Itoa(old.Min))
+			if old.Max != usualMax(old) { // else it follows the options and winners
+				form.Set("max", strconv.Itoa(old.Max))
+			}
 		}
 	}
 	q.prefill(form)
@@ -110,12 +116,17 @@ func readQuestion(q *request) (election.Question, error) {
 		return question, numbers.err
 	}
 	question.Min = numbers.small("min", "At least", 1)
-	most := len(question.Options)
-	if question.Kind == ballot.Choose {
-		most, question.Blank = min(most, max(question.Seats, question.Min, 1)), q.field("blank") != ""
-	}
-	question.Max = numbers.small("max", "At most", most)
+	question.Max = numbers.small("max", "At most", usualMax(question))
+	question.Blank = question.Kind == ballot.Choose && q.field("blank") != ""
 	return question, numbers.err
+}
+
+// usualMax lets a voter rank every option, or choose one for each seat.
+func usualMax(q election.Question) int {
+	if q.Kind == ballot.Rank {
+		return len(q.Options)
+	}
+	return min(len(q.Options), max(q.Seats, q.Min, 1))
 }
 
 var errQuestionChanged = httpapi.Conflict("someone has just changed or deleted that question, so nothing was done; here are the questions as they stand")

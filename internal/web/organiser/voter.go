@@ -1,0 +1,106 @@
+package organiser
+
+import (
+	"cmp"
+	"fmt"
+	"net/url"
+	"strconv"
+
+	"narad/api"
+	"narad/internal/httpapi"
+	"narad/internal/web"
+)
+
+// oneVoterRoutes adds the page of one voter, and its forms.
+func (p *pages) oneVoterRoutes() {
+	route := func(method, path string, serve func(*request, api.Voter) error) {
+		p.manage(method, "/voters/{number}"+path, func(q *request) error {
+			number, err := strconv.ParseUint(q.r.PathValue("number"), 10, 64)
+			if err != nil {
+				return web.ErrNoPage
+			}
+			v, err := q.Election.VoterByNumber(q, number)
+			if err != nil {
+				return err
+			}
+			if err = serve(q, v); err != nil && method == "POST" {
+				return q.showVoter(v, err)
+			}
+			return err
+		})
+	}
+	route("GET", "", func(q *request, v api.Voter) error { return q.showVoter(v, nil) })
+	route("POST", "", (*request).editVoter)
+	route("POST", "/remove", func(q *request, v api.Voter) error {
+		if err := q.Election.RemoveVoter(q, v.Number); err != nil {
+			return err
+		}
+		return q.back("/voters?done=removed")
+	})
+	route("POST", "/replace", func(q *request, v api.Voter) error {
+		if _, err := q.Election.ReplaceCredential(q, v.Person); err != nil {
+			return err
+		}
+		return q.resendTo(v, "replaced")
+	})
+	route("POST", "/resend", func(q *request, v api.Voter) error {
+		rows, err := q.voterRows(v)
+		if err != nil || rows[0].Mail.State == "" || v.Code == "" {
+			return cmp.Or(err, httpapi.Conflict("an invitation can be sent again only while voting is open, and after the first one"))
+		}
+		return q.resendTo(v, "resent")
+	})
+}
+
+func (q *request) backToVoter(v api.Voter, notice string) error {
+	return q.back(fmt.Sprintf("/voters/%d?done=%s", v.Number, notice))
+}
+
+func (q *request) resendTo(v api.Voter, notice string) error {
+	if err := q.pages.mailer.Resend(q, q.Election, v.Number); err != nil {
+		return err
+	}
+	return q.backToVoter(v, notice)
+}
+
+func (q *request) editVoter(before api.Voter) error {
+	person, err := q.typedPerson()
+	if err != nil {
+		return err
+	}
+	if err := q.Election.EditVoter(q, before.Number, person); err != nil {
+		return err
+	}
+	after, err := q.Election.VoterByNumber(q, before.Number)
+	switch {
+	case err != nil:
+		return err
+	case after.Code != before.Code && after.Code != "":
+		return q.resendTo(after, "fixed")
+	case after.Voted && after.Email != before.Email:
+		return q.resendTo(after, "kept")
+	case after.Voted:
+		return q.backToVoter(after, "kept")
+	}
+	return q.backToVoter(after, "saved")
+}
+
+func (q *request) showVoter(v api.Voter, problem error) error {
+	frame, err := q.voterFrame()
+	if err != nil {
+		return err
+	}
+	rows, err := q.voterRows(v)
+	if err != nil {
+		return err
+	}
+	fields := q.r.PostForm
+	if !fields.Has("email") {
+		fields = url.Values{"email": {v.Email}, "name": {v.Name}, "id": {v.ID}, "weight": {strconv.FormatUint(v.Weight, 10)}}
+	}
+	return q.render("voter", voterPage(cmp.Or(v.Name, v.Email, v.ID)), struct {
+		voterFrame
+		Voter  voterRow
+		Fields url.Values
+	}{frame, rows[0], fields}, problem)
+}

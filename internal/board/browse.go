@@ -54,24 +54,27 @@ type Line struct {
 	Late            bool
 }
 
-// LinesPerPage is the most lines that Snapshot.Lines returns.
+// LinesPerPage is the length of every page of Snapshot.Lines but the last.
 const LinesPerPage = 50
 
 // Lines returns a page of the log from an index on, with or without its ballots.
 func (s *Snapshot) Lines(from uint64, ballots bool) (lines []Line, err error) {
-	var rows []ledger.Row
-	if from = min(from, s.State.Size); ballots {
-		rows, err = s.log.Page(from, LinesPerPage)
-	} else {
-		rows, err = s.log.Events(from)
-	}
-	if err != nil {
-		return nil, err
-	}
-	lines = make([]Line, len(rows))
-	for i, row := range rows {
-		if lines[i], err = s.line(row); err != nil {
-			return nil, err
+	for from < s.State.Size && len(lines) < LinesPerPage {
+		var rows []ledger.Row
+		if ballots {
+			rows, err = s.log.Page(from, LinesPerPage-len(lines))
+		} else {
+			rows, err = s.log.Events(from)
+		}
+		if err != nil || len(rows) == 0 {
+			return lines, err
+		}
+		for _, row := range rows[:min(len(rows), LinesPerPage-len(lines))] {
+			line, err := s.line(row)
+			if err != nil {
+				return nil, err
+			}
+			lines, from = append(lines, line), row.Index+1
 		}
 	}
 	return lines, nil

@@ -39,17 +39,8 @@ func (p *pages) log(w http.ResponseWriter, r *http.Request, v view) (err error) 
 		return err
 	}
 	l.Previous = l.From - min(l.From, board.LinesPerPage)
-	if len(l.Lines) > 0 {
-		next := l.Lines[len(l.Lines)-1].Index + 1
-		more := next < size
-		if more && !l.Ballots {
-			following, err := v.Lines(next, false)
-			if err != nil {
-				return err
-			}
-			more = len(following) > 0
-		}
-		if more {
+	if len(l.Lines) == board.LinesPerPage {
+		if next := l.Lines[len(l.Lines)-1].Index + 1; next < size {
 			l.Next = next
 		}
 	}

@@ -8,7 +8,7 @@ import { element } from "./page.js";
  * @typedef {object} Report what package record says of a record that verifies
  * @property {string} election
  * @property {string} title
- * @property {string} stage
+ * @property {string[]} trustees
  * @property {number} voters
  * @property {number} ballots
  * @property {number} weight

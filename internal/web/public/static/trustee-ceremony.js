@@ -70,6 +70,7 @@ export async function contribute(me, state) {
   const due = state.trustees[me.number - 1].awaited || state.fingerprint;
   const step = state.transcript && due ? await check(me, state.transcript) : undefined;
   if (step?.step === "done") {
+    tell("news", "");
     show("The key is ready",
       "You can close this page. When voting has closed, come back to this address with your key file to count.",
       step.names.length === 1 ? warning("you are the only trustee: if your key file is lost, the election cannot be counted") : "",

@@ -46,6 +46,7 @@ function askToCount(me, verified) {
   const late = verified.changes?.filter((change) => change.late) ?? [];
   const { size, root } = verified.closing_checkpoint;
   const weights = verified.roll_weight === verified.voters ? "" : `, weight ${verified.weight} of ${verified.roll_weight}`;
+  const alone = verified.trustees.length === 1;
   /** @type {[string, Node | string][]} */
   const facts = [
     ["Election", verified.title],
@@ -59,9 +60,11 @@ function askToCount(me, verified) {
     ...(verified.warnings ?? []).map(warning),
     element("dl", { class: "facts" }, ...facts.flatMap(([name, value]) => [element("dt", {}, name), element("dd", {}, value)])),
     element("h3", {}, "Closing checkpoint"),
-    "Compare it with the other trustees, in person or by phone. It shows that you all count the same ballots. If it differs, or anything above surprises you, do not count, and tell them.",
+    alone
+      ? "It stands for the exact ballots that you count. If anything above surprises you, do not count, and ask the organiser."
+      : "Compare it with the other trustees, in person or by phone. It shows that you all count the same ballots. If it differs, or anything above surprises you, do not count, and tell them.",
     comparable("checkpoint", `${size} entries: ${root.replace(/.{4}(?!$)/g, "$& ")}`),
-    consent("The other trustees see this checkpoint too, and the id and turnout are what I expect", "Count the votes", () => {
+    consent(`${alone ? "The" : "The other trustees see this checkpoint too, and the"} id and turnout are what I expect`, "Count the votes", () => {
       agreed = true;
       me.wake();
     }));

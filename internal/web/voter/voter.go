@@ -3,9 +3,11 @@
 package voter
 
 import (
+	"compress/gzip"
 	"embed"
 	"net/http"
 	"regexp"
+	"strings"
 	"sync"
 
 	"narad/api"
@@ -54,8 +56,31 @@ func render(w http.ResponseWriter, r *http.Request, site *web.Site, area string,
 	templates, _ := loaded.Load(site)
 	language := web.Language(r)
 	data.Module, data.Now = wasm.Booth.Hash(), site.Board.Now().UnixMilli()
-	return templates.(*web.Templates).Render(w, "booth", web.Page{
+	page := web.Page{
 		Title: language.Text(area + ".title"), Language: language,
 		Script: area + ".js", Style: "booth.css", Texts: []string{"booth", area}, Data: data,
-	})
+	}
+	if !strings.Contains(r.Header.Get("Accept-Encoding"), "gzip") {
+		return templates.(*web.Templates).Render(w, "booth", page)
+	}
+	packed := gzip.NewWriter(w)
+	if err := templates.(*web.Templates).Render(compressed{w, packed}, "booth", page); err != nil {
+		return err
+	}
+	_ = packed.Close() // which fails only if the browser has gone
+	return nil
 }
+
+// compressed sends a page in gzip format. These pages carry their catalogue, and
+// no secret that compression could give away.
+type compressed struct {
+	http.ResponseWriter
+	packed *gzip.Writer
+}
+
+func (c compressed) WriteHeader(status int) {
+	c.Header().Set("Content-Encoding", "gzip")
+	c.ResponseWriter.WriteHeader(status)
+}
+
+func (c compressed) Write(p []byte) (int, error) { return c.packed.Write(p) }

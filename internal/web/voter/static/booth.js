@@ -213,7 +213,7 @@ const review = guarded(async () => {
     prepare();
     ask(index, true);
   };
-  screen("review", {}, summary(election.questions, answers(), change), sealed, actions(cast),
+  screen("review", {}, summary(election.questions, answers(), change), sealed, element("div", { class: "dock" }, actions(cast)),
     !draft && element("details", { id: "doubt" }, element("summary", {}, say("audit_offer")), paragraph(say("audit_why")), check));
   cast.disabled = check.disabled = !draft;
   const mine = turn;

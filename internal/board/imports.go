@@ -22,6 +22,11 @@ const (
 	importLifetime = time.Hour
 	importBatch    = 5000 // voters in one transaction, while all other writers wait
 	importSample   = 10   // voters in a preview
+
+	// importSlice ends a transaction early on a busy machine. The rest becomes a batch.
+	importSlice = time.Second
+
+	insertBatch = `INSERT INTO import_batches (import, position, data) VALUES ($1, $2, $3)`
 )
 
 // An Import is a list of voters on its way into an election, which has at most one.
@@ -147,8 +152,7 @@ func (m *Managed) StageImport(ctx context.Context, list *roll.Roll) error {
 		return m.saveImport(ctx, r.q, i)
 	})
 	for at := 0; at < len(list.Voters) && err == nil; at += importBatch {
-		err = m.board.DB.Write(ctx, `INSERT INTO import_batches (import, position, data) VALUES ($1, $2, $3)`,
-			i.ID, at, encodeBatch(list.Voters[at:min(at+importBatch, len(list.Voters))]))
+		err = m.board.DB.Write(ctx, insertBatch, i.ID, at, encodeBatch(list.Voters[at:min(at+importBatch, len(list.Voters))]))
 	}
 	if err != nil {
 		return err
@@ -223,9 +227,14 @@ func (m *Managed) AdvanceImport(ctx context.Context, id string, reweigh bool) (f
 		if err != nil || !found {
 			return cmp.Or(err, errNoImport)
 		}
-		for line := range strings.Lines(data) {
+		for end := time.Now().Add(importSlice); data != ""; {
+			var line string
+			line, data, _ = strings.Cut(data, "\n")
 			if err := i.add(ctx, r, line); err != nil {
 				return err
+			}
+			if data != "" && time.Now().After(end) {
+				return r.q.Exec(ctx, insertBatch, id, i.Done.Total(), data)
 			}
 		}
 		finished = i.Finished()
@@ -238,7 +247,7 @@ func (m *Managed) AdvanceImport(ctx context.Context, id string, reweigh bool) (f
 }
 
 func (i *Import) add(ctx context.Context, r *register, line string) error {
-	cells := strings.Split(strings.TrimSuffix(line, "\n"), "\t")
+	cells := strings.Split(line, "\t")
 	weight, err := strconv.ParseUint(cells[0], 10, 64)
 	if err != nil || len(cells) != 4 {
 		return errors.New("a stored import is damaged")

@@ -208,11 +208,15 @@ func TestAnInterruptedImportIsReportedAndGoesOn(t *testing.T) {
 	electiontest.Must(m.AdvanceImport(t.Context(), id, false))
 	c.site.Restart()
 	c.site.Clock.Advance(2 * time.Hour)
-	c.get(200, "").says("unfinished: 5,000 of its 5,003 voters")
+	c.get(200, "").says("An import is unfinished", "of its 5,003 voters")
 	c.upload(409, "a@example.org", "").says("unfinished")
 	c.post(409, "/add", "email", "a@example.org")
 	c.post(409, "/clear")
-	c.post(200, "/import/review", "import", id).says("Added 5,003 voters")
+	page := c.get(200, "/import/review").says("Stop the import")
+	for strings.Contains(page.html, "<progress") {
+		page = c.post(200, "/import/review", "import", page.importID())
+	}
+	page.says("Added 5,003 voters")
 	c.wantList(5003, 5003)
 	c.post(200, "/clear").says("Nobody is on the list")
 	c.wantList(0, 0)

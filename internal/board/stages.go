@@ -56,6 +56,9 @@ func (b *Board) fixManifest(ctx context.Context, seen *file) error {
 		if !bytes.Equal(f.ceremony, seen.ceremony) {
 			return httpapi.Conflict("the trustees changed while the election was opening; try again")
 		}
+		if err := requireWholeRoll(ctx, q, f.reference); err != nil {
+			return err
+		}
 		m := election.Manifest{
 			Reference: f.reference, PublicKey: committee.PublicKey(), CeremonyHash: ceremony.Hash(), BoardKey: publicKey(f.key),
 			CollectorKey: keys.Signing, EnvelopeKey: keys.Envelope, RegistrarKey: publicKey(f.registrar), SharedHost: b.SharedHost,

@@ -86,7 +86,7 @@ func preparingSteps(o *api.Overview, now time.Time) []checkStep {
 
 	closes, starts, ends := d.Closes, "when you open it", "when you close it"
 	if o.Status != nil {
-		closes = o.Status.Deadline
+		closes, starts = o.Status.Deadline, "with the opening"
 	}
 	if !d.Opens.IsZero() {
 		starts = "at " + web.Instant(d.Opens, d.TimeZone)
@@ -156,8 +156,10 @@ func votingSteps(o *api.Overview, now time.Time) []checkStep {
 			count.set(stepRunning, "", "The server is sealing the ballot box. If this lasts, tell whoever runs the server.")
 		case now.Before(s.CountsFrom):
 			count.set(stepRunning, "", "Voters can check their receipts and complain until %s. Then the trustees can count.", web.Instant(s.CountsFrom, zone))
+		case len(s.DecryptedBy) >= o.Ceremony.Quorum:
+			count.set(stepRunning, "", "Enough trustees have counted.")
 		default:
-			count.set(stepToDo, "Go to the count", "%d of the %s needed so far.", len(s.DecryptedBy), counted(o.Ceremony.Quorum, "trustee"))
+			count.set(stepToDo, "Go to the count", "Waiting for %s to count, with their key file.", counted(o.Ceremony.Quorum-len(s.DecryptedBy), "trustee"))
 			count.Href = trusteePage(o)
 		}
 	}

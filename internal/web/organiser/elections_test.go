@@ -16,6 +16,7 @@ import (
 
 	"narad/election"
 	"narad/internal/electiontest"
+	"narad/internal/roll"
 	"narad/internal/servertest"
 )
 
@@ -166,6 +167,25 @@ func TestOnlyWhatWasReviewedIsOpened(t *testing.T) {
 	s.want(200, "", "/questions/edit", "text", "Slipped in", "kind", "choose", "options", "Yes\nNo")
 	page := s.want(409, "Slipped in", "/open", "revision", reviewed)
 	s.want(200, "0 of 3 voted", "/open", "revision", hiddenField(page, "revision"))
+}
+
+func TestHalfAnImportIsNotOpened(t *testing.T) {
+	site, e, s := draftWithSecretary(t, electiontest.Definition(), 0)
+	for e.Overview().Ceremony.Step != "done" {
+		servertest.Check(t, e.Trustees[0].Run(t.Context()))
+	}
+	who := electiontest.Must(site.Board.Accounts.Ensure(t.Context(), "secretary@example.org"))
+	m := electiontest.Must(site.Board.Board.Manage(t.Context(), who, e.Link.Reference))
+	var list roll.Roll
+	for i := range 5001 {
+		list.Voters = append(list.Voters, roll.Voter{Email: servertest.Person(i).Email, Weight: 1})
+	}
+	servertest.Check(t, m.StageImport(t.Context(), &list))
+	electiontest.Must(m.AdvanceImport(t.Context(), electiontest.Must(m.Import(t.Context())).ID, false))
+	s.want(200, "An import of voters is unfinished", "/open")
+	if err := m.Open(t.Context()); err == nil || !strings.Contains(err.Error(), "unfinished") {
+		t.Errorf("opening gave %v", err)
+	}
 }
 
 func TestClosingBelowTheMinimumNeedsItsOwnConsent(t *testing.T) {

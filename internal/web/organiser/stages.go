@@ -25,7 +25,7 @@ func minimumTurnout(o *api.Overview) uint64 {
 // An obstacle keeps an election from opening. Path is the page that removes it.
 type obstacle struct{ Text, Path string }
 
-func openingObstacles(o *api.Overview, now time.Time) (found []obstacle) {
+func draftObstacles(o *api.Overview, now time.Time) (found []obstacle) {
 	add := func(path, format string, args ...any) {
 		found = append(found, obstacle{fmt.Sprintf(format, args...), path})
 	}
@@ -52,6 +52,16 @@ func openingObstacles(o *api.Overview, now time.Time) (found []obstacle) {
 		add("/dates", "The end of voting is in the past.")
 	}
 	return found
+}
+
+// openingObstacles adds to the election's own obstacles an import that stopped midway.
+func (q *request) openingObstacles(o *api.Overview) ([]obstacle, error) {
+	found := draftObstacles(o, q.pages.board.Now())
+	upload, err := q.Election.Import(q)
+	if upload != nil && upload.Partial() {
+		found = append(found, obstacle{"An import of voters is unfinished.", "/voters"})
+	}
+	return found, err
 }
 
 func awaitedTrustees(o *api.Overview) string {
@@ -81,10 +91,14 @@ func showOpening(q *request, problem error) error {
 	if err != nil {
 		return err
 	}
+	obstacles, err := q.openingObstacles(&o)
+	if err != nil {
+		return err
+	}
 	d := o.Definition.Resolved(o.Weight)
 	return q.render("open", electionPage("Review and open"), map[string]any{
 		"Definition": &d, "Questions": listQuestions(&d), "Room": d.Capacity - min(o.Weight, d.Capacity), "Named": hasTrustees(&o),
-		"Obstacles": openingObstacles(&o, q.pages.board.Now()), "Warnings": warnings, "Revision": openingRevision(&o),
+		"Obstacles": obstacles, "Warnings": warnings, "Revision": openingRevision(&o),
 	}, problem)
 }
 
@@ -94,7 +108,11 @@ func openElection(q *request) error {
 		return err
 	}
 	if isDraft(&o) {
-		if len(openingObstacles(&o, q.pages.board.Now())) > 0 {
+		obstacles, err := q.openingObstacles(&o)
+		if err != nil {
+			return err
+		}
+		if len(obstacles) > 0 {
 			return httpapi.Conflict("the election is not ready, so it was not opened")
 		}
 		if q.field("revision") != openingRevision(&o) {

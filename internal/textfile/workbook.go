@@ -89,7 +89,7 @@ type sheet struct {
 
 func (s *sheet) next() (row Row, err error) {
 	defer func() {
-		if _, told := errors.AsType[Problem](err); recover() != nil || err != nil && err != io.EOF && !told {
+		if _, told := errors.AsType[Problem](err); recover() != nil || err != nil && !errors.Is(err, io.EOF) && !told {
 			err = damaged(s.line)
 		}
 	}()

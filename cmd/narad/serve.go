@@ -69,5 +69,5 @@ func collectorCommand() *cobra.Command {
 func mailFlags(cmd *cobra.Command, config *mail.Config) {
 	cmd.Flags().StringVar(&config.SMTP, "smtp", "", "`URL` of a mail server: smtps://USER:PASSWORD@HOST, or smtp://... for STARTTLS")
 	cmd.Flags().StringVar(&config.From, "mail-from", "", "`address` that mail comes from")
-	cmd.Flags().IntVar(&config.PerMinute, "mail-per-minute", 600, "most messages to send in a minute")
+	cmd.Flags().IntVar(&config.PerMinute, "mail-per-minute", mail.DefaultPerMinute, "most messages to send in a minute")
 }

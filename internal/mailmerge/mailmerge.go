@@ -12,14 +12,30 @@ import (
 
 // Write writes one row per voter, under a header.
 func Write(w io.Writer, voters []api.Voter) error {
+	return Stream(w, func() (page []api.Voter, _ error) {
+		page, voters = voters, nil
+		return page, nil
+	})
+}
+
+// Stream is Write for voters that come a page at a time, up to an empty page.
+func Stream(w io.Writer, next func() ([]api.Voter, error)) error {
 	out := textfile.NewWriter(w)
-	err := out.Write("email", "name", "id", "weight", "code", "link")
-	for i := 0; i < len(voters) && err == nil; i++ {
-		v := voters[i]
-		err = out.Write(v.Email, v.Name, v.ID, strconv.FormatUint(v.Weight, 10), v.Code, v.Link)
-	}
-	if err != nil {
+	if err := out.Write("email", "name", "id", "weight", "code", "link"); err != nil {
 		return err
 	}
-	return out.Flush()
+	for {
+		voters, err := next()
+		if err != nil {
+			return err
+		}
+		if len(voters) == 0 {
+			return out.Flush()
+		}
+		for _, v := range voters {
+			if err := out.Write(v.Email, v.Name, v.ID, strconv.FormatUint(v.Weight, 10), v.Code, v.Link); err != nil {
+				return err
+			}
+		}
+	}
 }

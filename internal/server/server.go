@@ -180,7 +180,7 @@ func (s *Server) addBoard(mux *http.ServeMux) error {
 	if err != nil {
 		return err
 	}
-	db, err := s.open(boardDatabase, board.Schemas)
+	db, err := s.open(boardDatabase, append([]database.Schema{mail.Schema}, board.Schemas...))
 	if err != nil {
 		return err
 	}

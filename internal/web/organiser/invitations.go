@@ -1,3 +1,146 @@
 package organiser
 
-func (p *pages) invitationRoutes() {}
+import (
+	"net/http"
+	"net/url"
+	"strconv"
+
+	"narad/api"
+	"narad/election"
+	"narad/internal/board"
+	"narad/internal/httpapi"
+	"narad/internal/locale"
+	"narad/internal/mail"
+	"narad/internal/mailmerge"
+	"narad/internal/web"
+)
+
+const slipsPerPage = 200
+
+func (p *pages) invitationRoutes() {
+	p.manage("GET", "/invitations", func(q *request) error { return p.showInvitations(q, nil) })
+	p.manage("POST", "/invitations/preview", func(q *request) error { return p.showInvitations(q, nil) })
+	p.mailAction("/start", func(q *request) error { return p.mailer.Start(q, q.Election, q.wording()) })
+	p.mailAction("/remind", func(q *request) error { return p.mailer.Remind(q, q.Election) })
+	p.mailAction("/retry", func(q *request) error { return p.mailer.Retry(q, q.Election) })
+	p.manage("GET", "/invitations/slips", p.showSlips)
+	p.manage("GET", "/invitations/mail-merge.csv", p.sendMailMerge)
+}
+
+func (p *pages) mailAction(path string, act func(*request) error) {
+	p.manage("POST", "/invitations"+path, func(q *request) error {
+		if err := act(q); err != nil {
+			return p.showInvitations(q, err)
+		}
+		return q.back("/invitations")
+	})
+}
+
+func (q *request) wording() mail.Wording {
+	return mail.Wording{Language: locale.Match(q.field("language")), Message: q.paragraphs("message")}
+}
+
+// whyNoCredentials says why the board has no credentials to hand out, or returns "".
+func whyNoCredentials(o api.Overview) string {
+	switch {
+	case o.Definition.Registrar != "":
+		return "this election's registrar issues and sends the voting links, and this server never sees them"
+	case o.Stage == election.Voting:
+		return ""
+	case o.Status == nil && o.Stage == election.Cancelled:
+		return "the election was cancelled before it opened, so there are no voting links"
+	case o.Status == nil:
+		return "voting links are made when the election opens; open it first"
+	}
+	return "voting has ended, and the voters' links and codes are erased; delete any mail-merge file, and destroy spare slips"
+}
+
+type invitationsPage struct {
+	mail.Report
+	Mail                   bool
+	Unavailable            string
+	Addressed, Unaddressed uint64
+	Preview                mail.Letter
+}
+
+func (p *pages) showInvitations(q *request, problem error) error {
+	o, err := q.Election.Overview(q)
+	if err != nil {
+		return err
+	}
+	it := invitationsPage{Mail: p.mailer.Enabled(), Unavailable: whyNoCredentials(o)}
+	if it.Report, err = p.mailer.Report(q, q.Election); err != nil {
+		return err
+	}
+	if it.Unaddressed, err = q.Election.CountUnaddressed(q); err != nil {
+		return err
+	}
+	it.Addressed = o.Voters - min(o.Voters, it.Unaddressed)
+	if !it.Started {
+		it.Wording = q.wording()
+	}
+	if it.Mail && it.Unavailable == "" {
+		if it.Preview, err = p.mailer.Preview(q, q.Election, it.Wording); problem == nil {
+			problem = err
+		}
+	}
+	return q.render("invitations", web.Page{Title: "Invitations", Style: "invitations.css", Script: "invitations.js"}, it, problem)
+}
+
+type slipsPage struct {
+	Language locale.Language
+	Voters   []api.Voter
+	Booth    string
+	Next     string // the link to the next batch
+}
+
+func (p *pages) showSlips(q *request) error {
+	o, err := q.Election.Overview(q)
+	if err != nil {
+		return err
+	}
+	page := web.Page{Title: "Voting slips", Style: "invitations.css", Script: "invitations.js"}
+	if reason := whyNoCredentials(o); reason != "" {
+		return q.render("slips", page, nil, httpapi.Conflict("%s", reason))
+	}
+	query, list := q.r.URL.Query(), q.Election.Voters
+	if query.Get("who") == "unaddressed" {
+		list = q.Election.Unaddressed
+	}
+	after, _ := strconv.ParseUint(query.Get("after"), 10, 62)
+	it := slipsPage{Language: locale.Match(query.Get("language")), Booth: api.Link{Board: p.board.URL, Reference: o.Reference}.Page() + "/vote"}
+	if it.Voters, err = list(q, after, slipsPerPage+1); err != nil {
+		return err
+	}
+	if len(it.Voters) > slipsPerPage {
+		it.Voters = it.Voters[:slipsPerPage]
+		last := strconv.FormatUint(it.Voters[slipsPerPage-1].Number, 10)
+		it.Next = "?" + url.Values{"language": {string(it.Language)}, "who": {query.Get("who")}, "after": {last}}.Encode()
+	}
+	return q.render("slips", page, it, nil)
+}
+
+func (p *pages) sendMailMerge(q *request) error {
+	o, err := q.Election.Overview(q)
+	if err != nil {
+		return err
+	}
+	if reason := whyNoCredentials(o); reason != "" {
+		return q.render("slips", web.Page{Title: "Mail-merge file"}, nil, httpapi.Conflict("%s", reason))
+	}
+	q.w.Header().Set("Content-Type", "text/csv; charset=utf-8")
+	q.w.Header().Set("Content-Disposition", `attachment; filename="voting-links-`+o.Reference+`.csv"`)
+	var after uint64
+	err = mailmerge.Stream(q.w, func() ([]api.Voter, error) {
+		voters, err := q.Election.Voters(q, after, board.VotersPerPage)
+		if len(voters) > 0 {
+			after = voters[len(voters)-1].Number
+		}
+		return voters, err
+	})
+	if err != nil {
+		p.site.Log.Warn("a mail-merge file was cut short", "election", o.Reference, "error", err)
+		panic(http.ErrAbortHandler) // so that the browser does not keep part of a file
+	}
+	return nil
+}

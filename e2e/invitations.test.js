@@ -1,0 +1,85 @@
+import assert from "node:assert/strict";
+import { join } from "node:path";
+import { test } from "node:test";
+import { vote } from "./booth-steps.js";
+import { downloaded, inspect, start } from "./harness.js";
+import { sendInvitations, startMail } from "./smtp.js";
+
+const definition = {
+  title: "Committee <2030>", closes: "2099-06-01T16:00:00Z", time_zone: "Europe/Paris",
+  questions: [{ text: "Which colour?", kind: "choose", options: ["Red", "Green"], min: 1, max: 1 }],
+};
+const people = [
+  { email: "one@example.org", name: "Voter <i>One</i>" }, { email: "two@example.org" }, { email: "typo@example.org" },
+  { name: "=Voter Four", id: "104" }, { name: "Voter Five" },
+];
+const press = (page, name) => page.getByRole("button", { name }).click();
+
+test("an organiser invites by mail and on paper, and reminds", async (t) => {
+  const inbox = await startMail(t);
+  const site = await start(t, { args: inbox.args });
+  const page = await site.organiser();
+  const { reference, voters } = await site.election(definition, people);
+  const here = `/manage/${reference}/invitations`;
+
+  await page.goto(here);
+  await page.getByLabel("Language of the mail").selectOption("fr");
+  await page.getByLabel("Your own message").fill("Merci de voter.");
+  await press(page, "Update the preview");
+  await page.locator(".letter", { hasText: /Votre invitation.*Merci de voter/s }).waitFor();
+  await inspect(page, "invitations-preview");
+  assert.deepEqual(inbox.messages, []);
+
+  inbox.refused.add("typo@example.org");
+  await sendInvitations(page, reference, { message: "From the committee." });
+  const invitation = await inbox.received("one@example.org");
+  assert.equal(invitation.link, voters[0].link);
+  assert.match(invitation.text, /^Hello Voter <i>One<\/i>,.*From the committee.*2099-06-01 18:00 Europe\/Paris/s);
+  await page.getByRole("link", { name: "typo@example.org" }).waitFor();
+  await inspect(page, "invitations-sent");
+  inbox.refused.clear();
+  await press(page, "Try again now");
+  await inbox.received("typo@example.org");
+
+  const phone = await site.device();
+  await vote(phone, invitation.link, [[1]]);
+  const receipt = await inbox.received("one@example.org", /Your vote is cast/);
+  assert.equal((await phone.goto(receipt.link)).status(), 200);
+  await press(page, "Send reminders");
+  await inbox.received("typo@example.org", /^Reminder/);
+  assert.deepEqual(inbox.messages.filter((m) => m.subject.startsWith("Reminder")).map((m) => m.link), [voters[1].link, voters[2].link]);
+  await inspect(page, "invitations-reminded");
+
+  await page.getByRole("link", { name: "Print slips for them" }).click();
+  await page.getByRole("heading", { name: "Voting slips" }).waitFor();
+  assert.deepEqual(await page.locator(".slip-code").allTextContents(), [voters[3].code, voters[4].code]);
+
+  await site.api("POST", `/${reference}/close`, { force: true });
+  await page.goto(here);
+  await page.getByText("are erased").waitFor();
+  await inspect(page, "invitations-closed");
+  assert(!voters.some(({ code }) => site.log.includes(code)));
+});
+
+test("without a mail server there are slips and a mail-merge file", async (t) => {
+  const site = await start(t);
+  const page = await site.organiser();
+  const { reference, voters } = await site.election(definition, people);
+  await page.goto(`/manage/${reference}/invitations`);
+  await inspect(page, "invitations-no-mail");
+  const { text } = await downloaded(page, () => page.getByRole("link", { name: "Download the mail-merge file" }).click());
+  assert(voters.every(({ link }) => text.includes(link)) && text.includes("'=Voter Four"));
+
+  await page.getByLabel("Language of the slips").selectOption("de");
+  await press(page, "Show the slips");
+  await page.getByRole("heading", { name: "Voter <i>One</i>" }).waitFor();
+  assert.deepEqual(await page.locator(".slip[lang=de] .slip-code").allTextContents(), voters.map(({ code }) => code));
+  await inspect(page, "slips");
+  const folder = process.env.NARAD_SCREENSHOTS;
+  const pdf = await page.pdf({ format: "A4", path: folder && join(folder, "slips.pdf") });
+  assert.equal(pdf.toString("latin1").match(/\/Type \/Page\b/g).length, 2, "four slips fit on a sheet");
+  await page.emulateMedia({ media: "print" });
+  await page.setViewportSize({ width: 703, height: 1032 });
+  assert(await page.getByRole("button", { name: "Print" }).isHidden());
+  if (folder) await page.screenshot({ path: join(folder, "slips-print.png") });
+});

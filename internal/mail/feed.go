@@ -1,0 +1,156 @@
+package mail
+
+import (
+	"context"
+
+	"narad/election"
+	"narad/internal/board"
+	"narad/internal/database"
+	"narad/internal/locale"
+)
+
+// A Kind is a kind of message. Lower kinds are sent first.
+type Kind int
+
+// The kinds of message. Their numbers are stored.
+const (
+	Receipt Kind = iota
+	Invitation
+	Reminder
+	kinds
+)
+
+func (k Kind) String() string { return [kinds]string{"receipt", "invitation", "reminder"}[k] }
+
+// feedBatch is how many voters one transaction queues, while all other writers wait.
+const feedBatch = 500
+
+// Wording is the organiser's part in a message.
+type Wording struct {
+	Language locale.Language
+	Message  string
+}
+
+// A mailing is an election's settings, and how far its mail has been queued.
+type mailing struct {
+	Wording
+	reference               string
+	started                 bool
+	invitedTo, receiptsFrom uint64
+	remindedTo, remindedAt  int64
+}
+
+func (m *Mailer) mailing(ctx context.Context, reference string) (g mailing, found bool, err error) {
+	g = mailing{Wording: Wording{Language: locale.English}, reference: reference, remindedTo: -1}
+	found, err = m.db.Get(ctx, database.Into{&g.started, &g.Language, &g.Message, &g.invitedTo, &g.remindedTo, &g.remindedAt, &g.receiptsFrom},
+		`SELECT started, language, message, invited_to, reminded_to, reminded_at, receipts_from FROM mailings WHERE election = $1`, reference)
+	return g, found, err
+}
+
+// feed moves the cursors on by a batch. Each moves in the transaction that queues
+// its messages, and only from where it was read, so none is lost or queued twice.
+func (m *Mailer) feed(ctx context.Context, g mailing, s *board.Snapshot) (fed bool, err error) {
+	if g.receiptsFrom < s.State.Size {
+		fed, err = true, m.feedReceipts(ctx, g, s)
+	}
+	switch {
+	case err != nil:
+		return false, err
+	case s.State.Stage != election.Voting:
+		dropped, err := m.dropCalls(ctx, g.reference)
+		if err == nil && !fed && !dropped {
+			err = m.finish(ctx, g.reference)
+		}
+		return fed || dropped, err
+	case !g.started:
+		return fed, nil
+	case g.remindedTo >= 0:
+		return true, m.feedReminders(ctx, g)
+	}
+	invited, err := m.feedInvitations(ctx, g)
+	return fed || invited, err
+}
+
+const enqueue = `INSERT INTO mails (election, kind, voter, entry) VALUES ($1, $2, $3, $4) ON CONFLICT DO NOTHING`
+
+// afresh puts a message back in the queue, and takes it from whoever is sending it.
+const afresh = `state = 'queued', attempts = 0, due = 0, lease = '', detail = ''`
+
+func (m *Mailer) feedReceipts(ctx context.Context, g mailing, s *board.Snapshot) error {
+	var firstUsed int64
+	_, err := m.db.Get(ctx, database.Into{&firstUsed}, `SELECT first_used FROM mail_server`)
+	var casters []board.Caster
+	next := s.State.Size
+	if err == nil && s.State.Time.Unix() >= firstUsed {
+		casters, next, err = s.Casters(ctx, g.receiptsFrom)
+	}
+	if err != nil {
+		return err
+	}
+	return m.db.Update(ctx, func(q database.Querier) error {
+		moved, err := q.Count(ctx, `UPDATE mailings SET receipts_from = $3 WHERE election = $1 AND receipts_from = $2`, g.reference, g.receiptsFrom, next)
+		for i := 0; i < len(casters) && moved > 0 && err == nil; i++ {
+			err = q.Exec(ctx, enqueue, g.reference, Receipt, casters[i].Voter, casters[i].Entry)
+		}
+		return err
+	})
+}
+
+func (m *Mailer) feedInvitations(ctx context.Context, g mailing) (fed bool, err error) {
+	voters, err := m.board.Contacts(ctx, g.reference, g.invitedTo, feedBatch)
+	if err != nil || len(voters) == 0 {
+		return false, err
+	}
+	return true, m.db.Update(ctx, func(q database.Querier) error {
+		moved, err := q.Count(ctx, `UPDATE mailings SET invited_to = $3 WHERE election = $1 AND invited_to = $2`, g.reference, g.invitedTo, voters[len(voters)-1].Number)
+		for i := 0; i < len(voters) && moved > 0 && err == nil; i++ {
+			if voters[i].Email != "" {
+				err = q.Exec(ctx, enqueue, g.reference, Invitation, voters[i].Number, 0)
+			}
+		}
+		return err
+	})
+}
+
+// feedReminders passes over those whose invitation is still waiting, or has failed.
+func (m *Mailer) feedReminders(ctx context.Context, g mailing) error {
+	voters, err := m.board.Contacts(ctx, g.reference, uint64(g.remindedTo), feedBatch)
+	if err != nil {
+		return err
+	}
+	next := int64(-1)
+	if len(voters) == feedBatch {
+		next = int64(voters[feedBatch-1].Number)
+	}
+	return m.db.Update(ctx, func(q database.Querier) error {
+		moved, err := q.Count(ctx, `UPDATE mailings SET reminded_to = $3 WHERE election = $1 AND reminded_to = $2`, g.reference, g.remindedTo, next)
+		for i := 0; i < len(voters) && moved > 0 && err == nil; i++ {
+			if !voters[i].Voted {
+				err = q.Exec(ctx, `
+					INSERT INTO mails (election, kind, voter, entry)
+					SELECT election, $4, voter, entry FROM mails WHERE election = $1 AND kind = $3 AND voter = $2 AND entry = 0 AND state = 'sent'
+					ON CONFLICT (election, kind, voter, entry) DO UPDATE SET `+afresh, g.reference, voters[i].Number, Invitation, Reminder)
+			}
+		}
+		return err
+	})
+}
+
+// dropCalls drops a batch of the invitations and reminders that are still waiting.
+func (m *Mailer) dropCalls(ctx context.Context, reference string) (bool, error) {
+	const waiting = `SELECT election, kind, voter, entry FROM mails WHERE election = $1 AND state = 'queued' AND kind > $2 LIMIT $3`
+	found, err := m.db.Get(ctx, database.Into{new(string), new(int), new(int64), new(int64)}, waiting, reference, Receipt, 1)
+	if err != nil || !found {
+		return false, err
+	}
+	return true, m.db.Write(ctx, `DELETE FROM mails WHERE (election, kind, voter, entry) IN (`+waiting+`)`, reference, Receipt, feedBatch)
+}
+
+// finish stops looking at an ended election, unless it has mail waiting.
+func (m *Mailer) finish(ctx context.Context, reference string) error {
+	const waiting = `SELECT 1 FROM mails WHERE election = $1 AND state = 'queued' LIMIT 1`
+	if found, err := m.db.Get(ctx, database.Into{new(int)}, waiting, reference); err != nil || found {
+		return err
+	}
+	return m.db.Write(ctx, `UPDATE mailings SET finished = TRUE WHERE election = $1 AND NOT EXISTS (`+waiting+`)`, reference)
+}

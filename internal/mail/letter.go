@@ -1,0 +1,61 @@
+package mail
+
+import (
+	"slices"
+	"strings"
+	"unicode"
+
+	"narad/api"
+	"narad/election"
+	"narad/internal/board"
+	"narad/internal/locale"
+	"narad/internal/web"
+)
+
+// A Letter is a message in plain text.
+type Letter struct{ Subject, Body string }
+
+// oneLine keeps a text from ending a header, or from being decoded as an encoded word.
+func oneLine(text string) string {
+	words := strings.FieldsFunc(text, func(r rune) bool { return unicode.IsSpace(r) || unicode.IsControl(r) })
+	return strings.ReplaceAll(strings.Join(words, " "), "=?", "= ?")
+}
+
+func compose(kind Kind, s *board.Snapshot, l locale.Language, voter api.Voter, paragraphs ...string) Letter {
+	greeting := l.Text("mail.greeting")
+	if voter.Name != "" {
+		greeting = l.Text("mail.greeting_name", "name", voter.Name)
+	}
+	paragraphs = slices.Concat([]string{greeting, l.Text("mail."+kind.String(), "title", s.Rules.Title)},
+		paragraphs, []string{l.Text("mail.id", "id", s.Rules.ID.String())})
+	if l != locale.English {
+		paragraphs = append(paragraphs, l.Text("site.machine_translated"))
+	}
+	return Letter{
+		Subject: oneLine(l.Text("mail."+kind.String()+"_subject", "title", s.Rules.Title)),
+		Body:    strings.Join(slices.DeleteFunc(paragraphs, func(p string) bool { return p == "" }), "\n\n") + "\n",
+	}
+}
+
+func (m *Mailer) page(s *board.Snapshot) string {
+	return api.Link{Board: m.board.URL, Reference: s.Rules.Reference}.Page()
+}
+
+// call writes an invitation or a reminder.
+func (m *Mailer) call(kind Kind, s *board.Snapshot, w Wording, voter api.Voter) Letter {
+	l := w.Language
+	var opens, deadline string
+	if s.Rules.Opens.After(m.board.Now()) {
+		opens = l.Text("mail.opens", "time", web.Instant(s.Rules.Opens, s.Rules.TimeZone))
+	}
+	if !s.State.Deadline.IsZero() {
+		deadline = l.Text("mail.deadline", "time", web.Instant(s.State.Deadline, s.Rules.TimeZone))
+	}
+	return compose(kind, s, l, voter, w.Message, l.Text("mail.link")+"\n"+voter.Link, opens, deadline,
+		l.Text("mail.typed", "address", m.page(s)+"/vote")+"\n"+voter.Code, l.Text("mail.private"))
+}
+
+func (m *Mailer) receipt(s *board.Snapshot, l locale.Language, voter api.Voter, tracker election.Hash) Letter {
+	return compose(Receipt, s, l, voter, l.Text("mail.tracker")+"\n"+tracker.String(),
+		l.Text("mail.look_up")+"\n"+m.page(s)+"/ballot?tracker="+tracker.String(), l.Text("mail.not_you"))
+}

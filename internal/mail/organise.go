@@ -1,0 +1,235 @@
+package mail
+
+import (
+	"context"
+	"slices"
+	"strings"
+	"time"
+	"unicode"
+	"unicode/utf8"
+
+	"narad/api"
+	"narad/ballot"
+	"narad/election"
+	"narad/internal/board"
+	"narad/internal/database"
+	"narad/internal/httpapi"
+	"narad/internal/locale"
+)
+
+const (
+	maxMessage     = 2000 // characters
+	reminderPause  = 3600 // seconds between rounds of reminders
+	failuresListed = 50   // of each kind
+)
+
+func (w Wording) check() error {
+	switch {
+	case !slices.Contains(locale.Languages, w.Language):
+		return httpapi.Invalid("choose one of the languages in the list")
+	case utf8.RuneCountInString(w.Message) > maxMessage:
+		return httpapi.Invalid("your message is too long; shorten it to %d characters", maxMessage)
+	case !utf8.ValidString(w.Message) || strings.ContainsFunc(w.Message, func(r rune) bool { return unicode.IsControl(r) && r != '\n' && r != '\t' }):
+		return httpapi.Invalid("your message holds a control character; retype it")
+	}
+	return nil
+}
+
+// voting returns an election whose voters can be written to.
+func (m *Mailer) voting(ctx context.Context, e *board.Managed) (*board.Snapshot, error) {
+	o, err := e.Overview(ctx)
+	switch {
+	case err != nil:
+		return nil, err
+	case !m.Enabled():
+		return nil, httpapi.Conflict("this server has no mail set up; print slips, or download the mail-merge file")
+	case o.Definition.Registrar != "":
+		return nil, httpapi.Conflict("this election's registrar issues and sends the voting links")
+	case o.Stage != election.Voting:
+		return nil, httpapi.Conflict("voting is not open, so nothing was sent")
+	}
+	return m.board.Snapshot(ctx, e.Reference)
+}
+
+// Preview returns the invitation to a voter who does not exist.
+func (m *Mailer) Preview(ctx context.Context, e *board.Managed, w Wording) (Letter, error) {
+	s, err := m.voting(ctx, e)
+	if err == nil {
+		err = w.check()
+	}
+	if err != nil {
+		return Letter{}, err
+	}
+	link := api.Link{Board: m.board.URL, Reference: e.Reference, ID: s.Rules.ID, Code: new(ballot.Credential).Code()}
+	return m.call(Invitation, s, w, api.Voter{Code: link.Code, Link: link.URL()}), nil
+}
+
+// Start invites every voter who has an address, and any who are added later. Once
+// invitations have been started it does nothing.
+func (m *Mailer) Start(ctx context.Context, e *board.Managed, w Wording) error {
+	if _, err := m.Preview(ctx, e, w); err != nil {
+		return err
+	}
+	defer m.nudge()
+	err := m.db.Write(ctx, `
+		INSERT INTO mailings (election, started, language, message) VALUES ($1, TRUE, $2, $3)
+		ON CONFLICT (election) DO UPDATE SET started = TRUE, language = $2, message = $3 WHERE NOT mailings.started`,
+		e.Reference, string(w.Language), w.Message)
+	if err == nil { // so that the organiser sees the first batch at once
+		_, err = m.feedInvitations(ctx, mailing{reference: e.Reference})
+	}
+	return err
+}
+
+// Remind writes again to those who were sent an invitation and have not voted.
+func (m *Mailer) Remind(ctx context.Context, e *board.Managed) error {
+	if _, err := m.voting(ctx, e); err != nil {
+		return err
+	}
+	defer m.nudge()
+	return m.db.Update(ctx, func(q database.Querier) error {
+		n, err := q.Count(ctx, `UPDATE mailings SET reminded_to = 0, reminded_at = $2 WHERE election = $1 AND started AND reminded_at <= $3`,
+			e.Reference, m.now(), m.now()-reminderPause)
+		if err == nil && n == 0 {
+			err = httpapi.Conflict("reminders can be sent once an hour, after the invitations; no more were sent")
+		}
+		return err
+	})
+}
+
+// Resend queues a voter's invitation again. It does nothing unless invitations
+// have been started.
+func (m *Mailer) Resend(ctx context.Context, e *board.Managed, number uint64) error {
+	g, _, err := m.mailing(ctx, e.Reference)
+	if err != nil || !g.started {
+		return err
+	}
+	voter, err := m.board.Contact(ctx, e.Reference, number)
+	if err != nil {
+		return err
+	}
+	if voter.Email == "" { // what was sent went to an address that is no longer theirs
+		return m.db.Write(ctx, `DELETE FROM mails WHERE election = $1 AND kind = $2 AND voter = $3`, e.Reference, Invitation, voter.Number)
+	}
+	return m.requeue(ctx, e, `
+		INSERT INTO mails (election, kind, voter, entry) VALUES ($1, $2, $3, 0)
+		ON CONFLICT (election, kind, voter, entry) DO UPDATE SET `+afresh, Invitation, voter.Number)
+}
+
+// Retry queues every failed message again, and ends the wait after an outage.
+func (m *Mailer) Retry(ctx context.Context, e *board.Managed) error {
+	if err := m.db.Write(ctx, `UPDATE mail_server SET retry_at = 0`); err != nil {
+		return err
+	}
+	return m.requeue(ctx, e, `UPDATE mails SET `+afresh+` WHERE election = $1 AND state = 'failed'`)
+}
+
+func (m *Mailer) requeue(ctx context.Context, e *board.Managed, query string, args ...any) error {
+	defer m.nudge()
+	return m.db.Update(ctx, func(q database.Querier) error {
+		if err := q.Exec(ctx, `UPDATE mailings SET finished = FALSE WHERE election = $1`, e.Reference); err != nil {
+			return err
+		}
+		return q.Exec(ctx, query, append([]any{e.Reference}, args...)...)
+	})
+}
+
+// Status is what became of a voter's invitation.
+type Status struct {
+	State  string // "queued", "sent" or "failed"
+	Detail string // why the last attempt failed
+}
+
+// Statuses returns the status of each of the voters who has one.
+func (m *Mailer) Statuses(ctx context.Context, e *board.Managed, numbers []uint64) (map[uint64]Status, error) {
+	statuses := map[uint64]Status{}
+	for _, number := range numbers {
+		var s Status
+		err := m.db.Each(ctx, database.Into{&s.State, &s.Detail}, func() { statuses[number] = s },
+			`SELECT state, detail FROM mails WHERE election = $1 AND kind = $2 AND voter = $3 AND entry = 0`, e.Reference, Invitation, min(number, 1<<62))
+		if err != nil {
+			return nil, err
+		}
+	}
+	return statuses, nil
+}
+
+// Counts says how many messages of a kind are in each state.
+type Counts struct{ Queued, Sent, Failed uint64 }
+
+// A Failure is a message that was given up.
+type Failure struct {
+	Kind          Kind
+	Voter         uint64
+	Email, Reason string
+}
+
+// A Report is the state of an election's mail.
+type Report struct {
+	Wording
+	Started                          bool
+	Invitations, Reminders, Receipts Counts
+	// Failures holds the first few of each kind.
+	Failures []Failure
+	// RemindedAt is zero before the first reminders.
+	RemindedAt time.Time
+	CanRemind  bool
+	// Outage says what keeps this election's waiting mail from going out.
+	Outage      string
+	OutageSince time.Time
+}
+
+// Total returns the counts of all kinds together.
+func (r Report) Total() (total Counts) {
+	for _, c := range []Counts{r.Invitations, r.Reminders, r.Receipts} {
+		total = Counts{total.Queued + c.Queued, total.Sent + c.Sent, total.Failed + c.Failed}
+	}
+	return total
+}
+
+// Report returns the state of an election's mail.
+func (m *Mailer) Report(ctx context.Context, e *board.Managed) (Report, error) {
+	g, _, err := m.mailing(ctx, e.Reference)
+	if err != nil {
+		return Report{}, err
+	}
+	r := Report{Wording: g.Wording, Started: g.started, CanRemind: g.started && m.now() >= g.remindedAt+reminderPause}
+	if g.remindedAt != 0 {
+		r.RemindedAt = time.Unix(g.remindedAt, 0)
+	}
+	var kind Kind
+	var state string
+	var n uint64
+	err = m.db.Each(ctx, database.Into{&state, &kind, &n}, func() {
+		c := [kinds]*Counts{&r.Receipts, &r.Invitations, &r.Reminders}[kind]
+		*map[string]*uint64{queued: &c.Queued, sent: &c.Sent, failed: &c.Failed}[state] = n
+	}, `SELECT state, kind, COUNT(*) FROM mails WHERE election = $1 GROUP BY state, kind`, e.Reference)
+	if err == nil && r.Total().Queued > 0 {
+		var since int64
+		_, err = m.db.Get(ctx, database.Into{&r.Outage, &since}, `SELECT outage, outage_since FROM mail_server`)
+		r.OutageSince = time.Unix(since, 0)
+	}
+	if err == nil {
+		r.Failures, err = m.failures(ctx, e.Reference)
+	}
+	return r, err
+}
+
+func (m *Mailer) failures(ctx context.Context, reference string) (list []Failure, err error) {
+	for _, kind := range []Kind{Invitation, Reminder, Receipt} {
+		f := Failure{Kind: kind}
+		err := m.db.Each(ctx, database.Into{&f.Voter, &f.Reason}, func() { list = append(list, f) },
+			`SELECT voter, detail FROM mails WHERE election = $1 AND state = 'failed' AND kind = $2 ORDER BY due, voter LIMIT $3`, reference, kind, failuresListed)
+		if err != nil {
+			return nil, err
+		}
+	}
+	for i := range list {
+		voter, err := m.board.Contact(ctx, reference, list[i].Voter)
+		if err != nil {
+			return nil, err
+		}
+		list[i].Email = voter.Email
+	}
+	return list, nil
+}

@@ -1,0 +1,210 @@
+package mail
+
+import (
+	"context"
+	"crypto/rand"
+	"errors"
+
+	"narad/election"
+	"narad/internal/database"
+)
+
+const (
+	sendBatch   = 20 // messages under one lease
+	maxAttempts = 10
+
+	// These are in seconds.
+	leaseLength    = 600
+	firstRetry     = 60 // and twice as long after each further attempt
+	credentialWait = 5
+	minOutageWait  = 15
+	maxOutageWait  = 300
+)
+
+// The states of a message.
+const (
+	queued = "queued"
+	sent   = "sent"
+	failed = "failed"
+)
+
+// A job is a leased row of the queue.
+type job struct {
+	kind         Kind
+	voter, entry uint64
+	state        string // "" to drop it
+	attempts     int
+	due          int64
+	detail       string
+}
+
+// A lease keeps other replicas off some jobs until leaseLength has passed.
+type lease struct {
+	reference, token string
+	taken            int64
+	jobs             []job
+}
+
+// dueJobs returns as many of the jobs that are due as may be sent now.
+func (m *Mailer) dueJobs(ctx context.Context, q database.Querier, reference string, now int64) (jobs []job, err error) {
+	var used int
+	var retryAt int64
+	_, err = q.Get(ctx, database.Into{&retryAt, &used},
+		`SELECT retry_at, (SELECT COALESCE(SUM(messages), 0) FROM mail_rate WHERE taken_at > $1) FROM mail_server`, now-60)
+	room := min(sendBatch, m.perMinute-used)
+	for j := (job{state: queued}); j.kind < kinds && len(jobs) < room && now >= retryAt && err == nil; j.kind++ {
+		err = q.Each(ctx, database.Into{&j.voter, &j.entry, &j.attempts, &j.due, &j.detail}, func() { jobs = append(jobs, j) }, `
+			SELECT voter, entry, attempts, due, detail FROM mails WHERE election = $1 AND state = 'queued' AND kind = $2 AND due <= $3
+			ORDER BY due, voter, entry LIMIT $4`, reference, j.kind, now, room-len(jobs))
+	}
+	return jobs, err
+}
+
+// claim leases jobs, and counts them against the rate limit. With none due it writes nothing.
+func (m *Mailer) claim(ctx context.Context, reference string) (l lease, err error) {
+	l = lease{reference: reference, token: rand.Text(), taken: m.now()}
+	if jobs, err := m.dueJobs(ctx, m.db.Querier, reference, l.taken); err != nil || len(jobs) == 0 {
+		return l, err
+	}
+	err = m.db.Update(ctx, func(q database.Querier) error {
+		// The lock on this row makes replicas claim in turn.
+		if err := q.Exec(ctx, `UPDATE mail_server SET id = id`); err != nil {
+			return err
+		}
+		if l.jobs, err = m.dueJobs(ctx, q, reference, l.taken); err != nil {
+			return err
+		}
+		for _, j := range l.jobs {
+			err := q.Exec(ctx, `UPDATE mails SET lease = $5, due = $6 WHERE election = $1 AND kind = $2 AND voter = $3 AND entry = $4`,
+				reference, j.kind, j.voter, j.entry, l.token, l.taken+leaseLength)
+			if err != nil {
+				return err
+			}
+		}
+		if err := q.Exec(ctx, `DELETE FROM mail_rate WHERE taken_at <= $1`, l.taken-60); err != nil {
+			return err
+		}
+		return q.Exec(ctx, `
+			INSERT INTO mail_rate (taken_at, messages) VALUES ($1, $2)
+			ON CONFLICT (taken_at) DO UPDATE SET messages = mail_rate.messages + excluded.messages`, l.taken, len(l.jobs))
+	})
+	return l, err
+}
+
+// release stores jobs and ends the lease on them. Unless they were offered to the
+// server, they go back to the rate limit. It goes on even if ctx is cancelled.
+func (m *Mailer) release(ctx context.Context, l lease, offered bool, jobs ...job) error {
+	const leased = ` WHERE election = $1 AND kind = $2 AND voter = $3 AND entry = $4 AND lease = $5`
+	ctx = context.WithoutCancel(ctx)
+	return m.db.Update(ctx, func(q database.Querier) (err error) {
+		if offered {
+			err = q.Exec(ctx, `UPDATE mail_server SET outage = '' WHERE outage <> ''`)
+		} else {
+			err = q.Exec(ctx, `UPDATE mail_rate SET messages = messages - $2 WHERE taken_at = $1`, l.taken, len(jobs))
+		}
+		for i := 0; i < len(jobs) && err == nil; i++ {
+			if j := jobs[i]; j.state == "" {
+				err = q.Exec(ctx, `DELETE FROM mails`+leased, l.reference, j.kind, j.voter, j.entry, l.token)
+			} else {
+				err = q.Exec(ctx, `UPDATE mails SET lease = '', state = $6, attempts = $7, due = $8, detail = $9`+leased,
+					l.reference, j.kind, j.voter, j.entry, l.token, j.state, j.attempts, j.due, j.detail)
+			}
+		}
+		return err
+	})
+}
+
+// sendBatch sends one lease of an election's mail, and reports whether there was any.
+func (m *Mailer) sendBatch(ctx context.Context, reference string) (bool, error) {
+	l, err := m.claim(ctx, reference)
+	if err != nil || len(l.jobs) == 0 {
+		return false, err
+	}
+	var unsent []job
+	var down bool
+	for _, j := range l.jobs {
+		offered := false
+		// A slow server must not outlast the lease, or another replica would send too.
+		if err == nil && !down && ctx.Err() == nil && m.now() < l.taken+leaseLength/4 {
+			offered, down, err = m.attempt(ctx, reference, &j)
+		}
+		if offered {
+			err = m.release(ctx, l, true, j)
+		} else {
+			unsent = append(unsent, j)
+		}
+	}
+	if len(unsent) > 0 {
+		err = errors.Join(err, m.release(ctx, l, false, unsent...))
+	}
+	return true, err
+}
+
+// attempt sends, drops or postpones a job, and notes the outcome in it. It reports
+// whether the server answered for the message, or else is down.
+func (m *Mailer) attempt(ctx context.Context, reference string, j *job) (offered, down bool, err error) {
+	voter, err := m.board.Contact(ctx, reference, j.voter)
+	if err != nil {
+		return false, false, err
+	}
+	s, err := m.board.Snapshot(ctx, reference)
+	if err != nil {
+		return false, false, err
+	}
+	g, _, err := m.mailing(ctx, reference)
+	if err != nil {
+		return false, false, err
+	}
+	var letter Letter
+	switch deadline := s.State.Deadline; {
+	case voter.Email == "", j.kind != Receipt && s.State.Stage != election.Voting, j.kind == Reminder && voter.Voted:
+		j.state = ""
+		return false, false, nil
+	case j.kind == Receipt:
+		tracker, err := s.Tracker(ctx, j.entry)
+		if err != nil {
+			return false, false, err
+		}
+		letter = m.receipt(s, g.Language, voter, tracker)
+	case voter.Code == "", !deadline.IsZero() && m.now() >= deadline.Unix(): // the credential or the close is on its way
+		j.due = m.now() + credentialWait
+		return false, false, nil
+	default:
+		letter = m.call(j.kind, s, g.Wording, voter)
+	}
+	v := m.relay.send(ctx, voter.Email, letter, m.board.Now())
+	if v.outcome == outage {
+		j.due = m.now() // behind the others, in case this message is the cause
+		return false, true, m.noteOutage(ctx, v.reason)
+	}
+	j.attempts, j.detail = j.attempts+1, v.reason
+	switch {
+	case v.outcome == accepted:
+		j.state = sent
+	case v.outcome == refused:
+		j.state = failed
+	case j.attempts >= maxAttempts:
+		j.state, j.detail = failed, v.reason+" Narad has stopped trying."
+	default:
+		j.due = m.now() + firstRetry<<(j.attempts-1)
+	}
+	return true, false, nil
+}
+
+// noteOutage pauses all mail for as long as the outage has lasted, within limits.
+func (m *Mailer) noteOutage(ctx context.Context, reason string) error {
+	var known string
+	var since int64
+	if _, err := m.db.Get(ctx, database.Into{&known, &since}, `SELECT outage, outage_since FROM mail_server`); err != nil {
+		return err
+	}
+	now := m.now()
+	if known == "" {
+		since = now
+	}
+	if known != reason {
+		m.board.Log.Warn("the mail server is unavailable; mail waits", "reason", reason)
+	}
+	return m.db.Write(ctx, `UPDATE mail_server SET outage = $1, outage_since = $2, retry_at = $3`,
+		reason, since, now+min(max(now-since, minOutageWait), maxOutageWait))
+}

@@ -38,6 +38,7 @@ type inbox struct {
 	mu          sync.Mutex
 	messages    []message
 	connections int
+	last        *smtp.Conn
 	replies     map[string]int // by "MAIL", "RCPT address" or "DATA address"
 	refusals    int
 }
@@ -48,7 +49,7 @@ func newInbox(t *testing.T, certificate *tls.Config, implicitTLS bool) *inbox {
 	s := smtp.NewServer(smtp.BackendFunc(func(c *smtp.Conn) (smtp.Session, error) {
 		in.mu.Lock()
 		defer in.mu.Unlock()
-		in.connections++
+		in.connections, in.last = in.connections+1, c
 		return &session{inbox: in, conn: c}, nil
 	}))
 	if s.TLSConfig = certificate; implicitTLS {

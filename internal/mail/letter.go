@@ -29,7 +29,7 @@ func compose(kind Kind, s *board.Snapshot, l locale.Language, voter api.Voter, p
 	paragraphs = slices.Concat([]string{greeting, l.Text("mail."+kind.String(), "title", s.Rules.Title)},
 		paragraphs, []string{l.Text("mail.id", "id", s.Rules.ID.String())})
 	if l != locale.English {
-		paragraphs = append(paragraphs, l.Text("site.machine_translated"))
+		paragraphs = append(paragraphs, l.Text("mail.machine_translated"))
 	}
 	return Letter{
 		Subject: oneLine(l.Text("mail."+kind.String()+"_subject", "title", s.Rules.Title)),

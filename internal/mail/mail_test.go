@@ -249,3 +249,14 @@ func TestAnotherOrganiserFindsNoInvitationPage(t *testing.T) {
 		s.want(200, "", method, path)
 	}
 }
+
+func TestAConnectionThatTheServerEndedIsMadeAgain(t *testing.T) {
+	s := newScene(t, club(), 1, 600)
+	s.start()
+	s.settled(mail.Counts{Sent: 1})
+	s.mu.Lock()
+	servertest.Check(t, s.last.Conn().Close())
+	s.mu.Unlock()
+	s.election.Vote(1)
+	s.settled(mail.Counts{Sent: 2}) // the clock stands still, so no outage was noted
+}

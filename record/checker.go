@@ -9,8 +9,13 @@ import (
 )
 
 // batchBytes is the size of a batch of entries. Larger batches are cheaper per
-// ballot, and each core holds one.
-const batchBytes = 4 << 20
+// ballot, and each core holds one. A browser is slower, and must show progress.
+func batchBytes() int {
+	if runtime.GOARCH == "wasm" {
+		return 512 << 10
+	}
+	return 4 << 20
+}
 
 // A checker checks stamps and proofs on all cores while the record is still being read.
 type checker struct {
@@ -31,7 +36,7 @@ func newChecker(rules *election.Rules, checked func(entries int)) *checker {
 
 func (c *checker) add(entry *election.Entry) {
 	c.pending, c.bytes = append(c.pending, entry), c.bytes+len(entry.Body)
-	if c.bytes >= batchBytes {
+	if c.bytes >= batchBytes() {
 		c.flush()
 	}
 }

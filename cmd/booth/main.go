@@ -10,9 +10,9 @@ import (
 	"syscall/js"
 
 	"narad/ballot"
-	"narad/cmd/booth/leanqr"
 	"narad/election"
 	"narad/internal/jsbridge"
+	"narad/internal/qrcode"
 )
 
 func main() {
@@ -174,8 +174,8 @@ func (*booth) audit(c jsbridge.Call) (any, error) {
 
 // qr(text) returns a QR code, or null if the text is too long for one.
 func qr(c jsbridge.Call) (any, error) {
-	if size, path, err := leanqr.Draw(c.Text(0)); err == nil {
-		return jsbridge.Object{"size": size, "path": path}, nil
+	if code, err := qrcode.New(c.Text(0)); err == nil {
+		return jsbridge.Object{"size": code.Size, "path": code.Path}, nil
 	}
 	return nil, nil
 }

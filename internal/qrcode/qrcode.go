@@ -1,10 +1,11 @@
-// Package qrcode draws QR codes as SVG paths.
+// Package qrcode draws QR codes as SVG paths. It uses only the coding half of its
+// library, because the booth's download has no room for the image packages.
 package qrcode
 
 import (
 	"strconv"
 
-	"rsc.io/qr"
+	"rsc.io/qr/coding"
 )
 
 // quiet is the white margin that scanners need, in modules.
@@ -16,9 +17,17 @@ type Code struct {
 	Path string
 }
 
-// New returns the code of a text. It fails if the text is over about 2,900 bytes.
+// New returns the code of a text. It fails if the text is over 2,953 bytes.
 func New(text string) (Code, error) {
-	code, err := qr.Encode(text, qr.L)
+	data, version := coding.String(text), coding.Version(coding.MinVersion)
+	for version < coding.MaxVersion && data.Bits(version) > 8*version.DataBytes(coding.L) {
+		version++
+	}
+	plan, err := coding.NewPlan(version, coding.L, 0)
+	if err != nil {
+		return Code{}, err
+	}
+	code, err := plan.Encode(data)
 	if err != nil {
 		return Code{}, err
 	}

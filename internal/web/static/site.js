@@ -13,12 +13,11 @@ document.querySelector(".skip")?.addEventListener("click", (event) => {
 });
 
 // <button data-copy="ID" data-done="Copied"> copies the value of the input ID.
-for (const button of /** @type {NodeListOf<HTMLElement>} */ (document.querySelectorAll("[data-copy]"))) {
-  button.addEventListener("click", async () => {
-    const input = /** @type {HTMLInputElement} */ (document.getElementById(button.dataset.copy ?? ""));
-    input.select();
-    if (!navigator.clipboard) return; // over plain HTTP, the text stays selected
-    await navigator.clipboard.writeText(input.value);
-    button.textContent = button.dataset.done ?? "";
-  });
-}
+document.addEventListener("click", async ({ target }) => {
+  if (!(target instanceof HTMLElement) || !target.dataset.copy) return;
+  const input = /** @type {HTMLInputElement} */ (document.getElementById(target.dataset.copy));
+  input.select();
+  if (!navigator.clipboard) return; // over plain HTTP, the text stays selected
+  await navigator.clipboard.writeText(input.value);
+  target.textContent = target.dataset.done ?? "";
+});

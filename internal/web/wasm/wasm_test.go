@@ -2,7 +2,6 @@ package wasm
 
 import (
 	"bytes"
-	"compress/gzip"
 	"crypto/sha256"
 	"flag"
 	"fmt"
@@ -56,13 +55,24 @@ func TestCommittedModulesAreWhatTheSourceBuilds(t *testing.T) {
 			if !*update {
 				t.Fatalf("%s.wasm.gz is out of date; run `make wasm`", m.Name)
 			}
-			var buf bytes.Buffer
-			w, _ := gzip.NewWriterLevel(&buf, gzip.BestCompression)
-			_, _ = w.Write(built)
-			_ = w.Close()
-			if err := os.WriteFile(m.Name+".wasm.gz", buf.Bytes(), 0o644); err != nil {
+			// GNU gzip packs it tighter than Go's, and the booth's download has a limit.
+			packed, err := exec.Command("gzip", "-9nc", path).Output()
+			if err == nil {
+				err = os.WriteFile(m.Name+".wasm.gz", packed, 0o644)
+			}
+			if err != nil {
 				t.Fatal(err)
 			}
 		})
+	}
+}
+
+func TestArithmeticInWebAssembly(t *testing.T) {
+	if _, err := exec.LookPath("node"); err != nil {
+		t.Skip("needs the program node")
+	}
+	runner := filepath.Join(run(t, "env", "GOROOT"), "lib/wasm/go_js_wasm_exec")
+	if out := run(t, "test", "-exec", runner, "-short", "-run", "Kernel|Strip|Product", "narad/internal/modmath"); strings.Contains(out, "no tests") {
+		t.Error(out)
 	}
 }

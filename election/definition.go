@@ -50,6 +50,8 @@ type Definition struct {
 	Registrar string `json:"registrar,omitempty"`
 	// Modulus is N in hexadecimal. If it is empty, N is the RSA-2048 challenge number.
 	Modulus string `json:"modulus,omitempty"`
+	// Solana says what is recorded on the board's Solana cluster, if anything.
+	Solana AnchorMode `json:"solana,omitempty"`
 }
 
 // A Link points voters to further reading.
@@ -249,6 +251,9 @@ func (d *Definition) checkRoles() *FieldError {
 	}
 	if key, err := hex.DecodeString(d.Registrar); err != nil || (len(key) != 0 && (len(key) != 32 || anyoneCanSign([32]byte(key)))) {
 		return fieldError("registrar", "registrar is not a public key; copy the 64 characters that `narad registrar init` prints")
+	}
+	if d.Solana != "" && d.Solana != AnchorBallots && d.Solana != AnchorCheckpoints {
+		return fieldError("solana", `solana is %q; write "ballots" or "checkpoints", or remove it`, d.Solana)
 	}
 	return checkNames("trustees", "trustee", names)
 }

@@ -2,6 +2,7 @@ package election
 
 import (
 	"encoding/hex"
+	"errors"
 	"math/big"
 	"strings"
 	"time"
@@ -29,6 +30,24 @@ type Manifest struct {
 	RegistrarKey [32]byte
 	// SharedHost is the board's statement that it runs the collector too.
 	SharedHost bool
+	// Anchor is set if Solana is.
+	Anchor Anchor
+}
+
+// An AnchorMode is how much of an election goes on Solana.
+type AnchorMode string
+
+// The modes, from stronger to cheaper.
+const (
+	AnchorBallots     AnchorMode = "ballots"     // every ballot, and a result that the chain checks
+	AnchorCheckpoints AnchorMode = "checkpoints" // the log's size and root, and the result's hash
+)
+
+// An Anchor says where on Solana an election is recorded.
+type Anchor struct {
+	Genesis   [32]byte // the hash that identifies the cluster
+	Program   [32]byte
+	Authority [32]byte // the only key that the program lets write the election
 }
 
 // seconds and instant convert between times and Unix seconds, with 0 for none.
@@ -84,9 +103,13 @@ func (m *Manifest) Marshal() ([]byte, error) {
 	w.U64(seconds(m.Opens)).U64(seconds(m.Closes)).Text(m.TimeZone).Bool(m.AllowsRevoting()).
 		U64(m.MinBallots).U32(m.ComplaintMinutes).U64(m.Capacity).Count(m.SlotBits)
 	writeTexts(w, m.Trustees)
-	return w.Count(m.Quorum).Blob(group.N.Bytes()).Blob(m.PublicKey.Bytes()).Raw(m.CeremonyHash[:]).
+	w.Count(m.Quorum).Blob(group.N.Bytes()).Blob(m.PublicKey.Bytes()).Raw(m.CeremonyHash[:]).
 		Raw(m.BoardKey[:]).Raw(m.CollectorKey[:]).Blob(m.EnvelopeKey).Raw(m.RegistrarKey[:]).
-		Bool(m.Registrar != "").Bool(m.SharedHost).Bytes(), nil
+		Bool(m.Registrar != "").Bool(m.SharedHost)
+	if m.Solana != "" {
+		w.Text(string(m.Solana)).Raw(m.Anchor.Genesis[:]).Raw(m.Anchor.Program[:]).Raw(m.Anchor.Authority[:])
+	}
+	return w.Bytes(), nil
 }
 
 func parseManifest(data []byte) (*Manifest, error) {
@@ -116,6 +139,14 @@ func parseManifest(data []byte) (*Manifest, error) {
 		m.Registrar = hex.EncodeToString(m.RegistrarKey[:])
 	}
 	m.SharedHost = r.Bool()
+	if r.More() {
+		if m.Solana = AnchorMode(r.Text()); m.Solana == "" {
+			r.Fail(errors.New("its anchor has no mode"))
+		}
+		r.Fill(m.Anchor.Genesis[:])
+		r.Fill(m.Anchor.Program[:])
+		r.Fill(m.Anchor.Authority[:])
+	}
 	if err := r.Done(); err != nil {
 		return nil, err
 	}

@@ -90,6 +90,9 @@ func (r *Reader) Done() error {
 	return r.err
 }
 
+// More reports whether any bytes are left.
+func (r *Reader) More() bool { return len(r.buf) > 0 }
+
 var errShort = errors.New("it ends too early")
 
 // Raw reads n bytes. It returns nil if there are fewer.

@@ -10,6 +10,7 @@ import (
 	"narad/ballot"
 	"narad/election"
 	et "narad/internal/electiontest"
+	"narad/internal/wire"
 	"narad/trustee"
 )
 
@@ -51,6 +52,10 @@ func TestManifestRoundTrip(t *testing.T) {
 		}
 		m := *base
 		m.Definition, m.SharedHost = d.Resolved(rapid.Uint64Range(0, ballot.MaxCapacity).Draw(t, "roll")), rapid.Bool().Draw(t, "shared")
+		if m.Solana = rapid.SampledFrom([]election.AnchorMode{"", election.AnchorBallots, election.AnchorCheckpoints}).Draw(t, "solana"); m.Solana != "" {
+			key := rapid.Make[[32]byte]()
+			m.Anchor = election.Anchor{Genesis: key.Draw(t, "genesis"), Program: key.Draw(t, "program"), Authority: key.Draw(t, "authority")}
+		}
 		wantEqual(t, et.Must(load(&m)).Manifest, &m)
 	})
 }
@@ -87,6 +92,35 @@ func TestUnsoundManifests(t *testing.T) {
 	wantEqual(t, errorOf(m.Marshal()) != nil, true)
 	m.Registrar, m.Modulus = "", "f"
 	wantEqual(t, errorOf(m.Marshal()) != nil, true)
+}
+
+func TestAnchorIsPartOfTheElectionID(t *testing.T) {
+	m := et.Manifest(et.Definition())
+	ids := map[election.Hash]bool{}
+	for _, edit := range []func(){
+		func() {},
+		func() { m.Solana = election.AnchorBallots },
+		func() { m.Solana = election.AnchorCheckpoints },
+		func() { m.Anchor.Genesis[0]++ },
+		func() { m.Anchor.Program[0]++ },
+		func() { m.Anchor.Authority[0]++ },
+	} {
+		edit()
+		ids[et.Must(load(m)).ID] = true
+	}
+	wantEqual(t, len(ids), 6)
+}
+
+func TestMalformedAnchors(t *testing.T) {
+	plain := et.Must(et.Manifest(et.Definition()).Marshal())
+	with := func(mode string, size int) error {
+		data := new(wire.Writer).Raw(plain).Text(mode).Raw(make([]byte, size)).Bytes()
+		return errorOf(election.Load(data, election.ID(data), 1))
+	}
+	wantEqual(t, with("ballots", 96), nil)
+	for _, err := range []error{with("", 96), with("everything", 96), with("ballots", 0), with("ballots", 95), with("ballots", 97)} {
+		et.WantRule(t, err, "manifest")
+	}
 }
 
 func TestCeremonyThatTheManifestDoesNotDescribe(t *testing.T) {

@@ -25,7 +25,7 @@ func TestHonestElection(t *testing.T) {
 	r, err := record.Verify(t.Context(), bytes.NewReader(e.Record()), record.Options{
 		Election: e.ID,
 		Progress: func(d, n uint64) { done, total = d, n },
-		Visit:    func(*election.Rules, *election.State, *election.Entry) error { visited++; return nil },
+		Visit:    func(*election.Rules, *election.State, election.Box, *election.Entry) error { visited++; return nil },
 	})
 	if err != nil {
 		t.Fatal(err)
@@ -143,7 +143,7 @@ func TestInterruptionsBlameNobody(t *testing.T) {
 	cancel()
 	_, err := record.VerifyCached(ctx, file, record.Options{})
 	wantEqual(t, err, context.Canceled)
-	_, err = record.VerifyCached(t.Context(), file, record.Options{Visit: func(_ *election.Rules, _ *election.State, entry *election.Entry) error {
+	_, err = record.VerifyCached(t.Context(), file, record.Options{Visit: func(_ *election.Rules, _ *election.State, _ election.Box, entry *election.Entry) error {
 		if entry.Kind == election.KindCeremony {
 			return lost
 		}
@@ -156,4 +156,12 @@ func TestOtherModulusIsFlagged(t *testing.T) {
 	d := et.Definition()
 	d.Modulus = new(big.Int).Mul(et.Must(rand.Prime(rand.Reader, 1024)), et.Must(rand.Prime(rand.Reader, 1024))).Text(16)
 	wantWarning(t, accept(t, et.New(t, d)), "does not use the default modulus")
+}
+
+func TestAnchoredElectionWarnsThatTheChainWasNotCompared(t *testing.T) {
+	d := et.Definition()
+	d.Solana = election.AnchorCheckpoints
+	r := accept(t, et.New(t, d))
+	wantEqual(t, r.Solana, election.AnchorCheckpoints)
+	wantWarning(t, r, "the chain was not compared")
 }

@@ -60,7 +60,7 @@ func TestReceiptsAgainstTheRecord(t *testing.T) {
 		wantFailure(t, verify(t, e.Record(), fork.Receipt(6)), 6, "fork")
 		_, err := record.VerifyCached(t.Context(), e.Record(), record.Options{
 			Receipts: []*election.Receipt{fork.Receipt(6)},
-			Visit:    func(*election.Rules, *election.State, *election.Entry) error { return nil },
+			Visit:    func(*election.Rules, *election.State, election.Box, *election.Entry) error { return nil },
 		})
 		wantFailure(t, err, 6, "fork")
 	})

@@ -17,6 +17,9 @@ type Report struct {
 	// Closing is the checkpoint that ends with the release, which trustees sign.
 	Closing election.Checkpoint `json:"closing_checkpoint,omitzero"`
 
+	// Solana is what the manifest says is recorded on chain, if anything.
+	Solana election.AnchorMode `json:"solana,omitempty"`
+
 	Voters     uint64 `json:"voters"`
 	RollWeight uint64 `json:"roll_weight"`
 	Ballots    uint64 `json:"ballots"` // one per credential that voted
@@ -91,7 +94,7 @@ func (v *verifier) noteChange(entry *election.Entry) error {
 func (v *verifier) report() (*Report, error) {
 	s, e := &v.state, v.rules
 	r := &Report{
-		Election: e.ID, Title: e.Title, Stage: s.Stage, Reason: s.Reason, Checkpoint: v.head, Closing: s.Closing,
+		Election: e.ID, Title: e.Title, Stage: s.Stage, Reason: s.Reason, Checkpoint: v.head, Closing: s.Closing, Solana: e.Solana,
 		Voters: s.Voters, RollWeight: s.RollWeight, Ballots: s.Ballots, Weight: s.Weight, Replaced: s.Casts - s.Ballots,
 		Questions: append([]election.Outcome{}, e.Outcomes(s)...),
 		Trustees:  e.Trustees, Quorum: e.Quorum, Fingerprint: e.Ceremony.Fingerprint(),
@@ -128,7 +131,14 @@ func (r *Report) describeChecks() {
 	}
 }
 
+// NotCompared is among the warnings of every election that is recorded on Solana,
+// since Verify reads only the record. Whoever compares the chain removes it.
+const NotCompared = "this election is recorded on Solana, and the chain was not compared with the record; `narad verify` does that when it is given --solana and a node's URL"
+
 func (r *Report) warn() {
+	if r.Solana != "" {
+		r.Warnings = append(r.Warnings, NotCompared)
+	}
 	if warning := r.rules.ModulusWarning(); warning != "" {
 		r.Warnings = append(r.Warnings, warning)
 	}

@@ -18,8 +18,8 @@ type Options struct {
 	// Progress is told how many entries have been checked, one call at a time.
 	Progress func(done, total uint64)
 	// Visit sees each entry once the rules have accepted it, and before its proofs
-	// are checked. An error from it ends the verification.
-	Visit func(*election.Rules, *election.State, *election.Entry) error
+	// are checked. It must change nothing. An error from it ends the verification.
+	Visit func(*election.Rules, *election.State, election.Box, *election.Entry) error
 }
 
 // A Failure names the entry at which a record breaks a rule.
@@ -180,5 +180,5 @@ func (v *verifier) apply(entry *election.Entry, marked bool) error {
 	if err := v.receipts.see(entry, &v.state); err != nil || v.Visit == nil {
 		return err
 	}
-	return v.Visit(v.rules, &v.state, entry)
+	return v.Visit(v.rules, &v.state, v.box, entry)
 }

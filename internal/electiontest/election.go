@@ -120,7 +120,15 @@ type Election struct {
 // New opens an election, and enrols one voter for each weight.
 func New(t testing.TB, d election.Definition, weights ...uint64) *Election {
 	t.Helper()
-	manifest, committee := Must(Manifest(d).Marshal()), NewCommittee(reference, d)
+	return NewAnchored(t, d, election.Anchor{}, weights...)
+}
+
+// NewAnchored is New for a definition that is recorded on Solana.
+func NewAnchored(t testing.TB, d election.Definition, anchor election.Anchor, weights ...uint64) *Election {
+	t.Helper()
+	m := Manifest(d)
+	m.Anchor = anchor
+	manifest, committee := Must(m.Marshal()), NewCommittee(reference, d)
 	id, transcript := election.ID(manifest), committee.Ceremony.Marshal()
 	rules := cached(id.String(), func() *election.Rules {
 		return Must(election.NewRules(Must(election.Load(manifest, id, 4)), transcript))

@@ -2,7 +2,7 @@ GO ?= go
 # Set it to make a test that is skipped count as a failure.
 STRICT ?=
 
-.PHONY: build wasm test lint
+.PHONY: build wasm program test lint
 
 build:
 	CGO_ENABLED=0 $(GO) build -trimpath -o narad ./cmd/narad
@@ -10,6 +10,11 @@ build:
 # Builds the committed WebAssembly modules again, and prints their hashes.
 wasm:
 	$(GO) test -count=1 -v ./internal/web/wasm -update
+
+# Builds the committed Solana program again, and prints its hash.
+program:
+	program/tools.sh build internal/solana/narad.so
+	sha256sum internal/solana/narad.so
 
 # Names every test that it skips for a missing program or data set.
 test:
@@ -21,4 +26,5 @@ lint:
 	GOOS=js GOARCH=wasm golangci-lint run ./cmd/booth ./cmd/checker ./internal/jsbridge
 	npx eslint .
 	npx tsc
-	shellcheck .ci/run
+	program/tools.sh lint
+	shellcheck .ci/run program/tools.sh

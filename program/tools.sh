@@ -36,10 +36,10 @@ check() {
 	need "LLVM $llvm (Debian's libllvm22)" "LLVM $llvm" sbpf-linker --version
 }
 
-# Compiling `core` is an unstable feature of Cargo.
-cargo_for_bpf() (
+# Runs a command in the crate. Compiling `core` is an unstable feature of Cargo.
+in_crate() (
 	cd "$program"
-	RUSTC_BOOTSTRAP=1 cargo "$@"
+	RUSTC_BOOTSTRAP=1 "$@"
 )
 
 case "${1:-}" in
@@ -56,7 +56,7 @@ check)
 	;;
 build)
 	check
-	cargo_for_bpf build --release --locked
+	in_crate cargo build --release --locked
 	install -m 644 "$program/target/bpfel-unknown-none/release/libnarad.so" "${2:?name the file to write}"
 	;;
 lint)
@@ -64,7 +64,7 @@ lint)
 	need "rustfmt (Debian's rustfmt-web)" rustfmt /usr/bin/rustfmt --version
 	need "Clippy (Debian's rust-web-clippy)" clippy /usr/bin/cargo-clippy --version
 	/usr/bin/rustfmt --check --edition 2024 "$program/src/lib.rs"
-	cargo_for_bpf clippy --release --locked -- -D warnings
+	in_crate cargo-clippy clippy --release --locked -- -D warnings
 	;;
 *)
 	echo "usage: $0 linker | check | build FILE | lint" >&2

@@ -17,6 +17,7 @@ const passphraseVariable = "NARAD_PASSPHRASE"
 func trusteeCommand() *cobra.Command {
 	agent := &trusteeagent.Agent{Out: os.Stdout}
 	var wait, yes, protect bool
+	var node string
 	cmd := &cobra.Command{
 		Use: "trustee [LINK]", Short: "Do whatever step is due for a trustee", Args: cobra.MaximumNArgs(1),
 		Long: "Do whatever step is due for a trustee: join, take part in the key ceremony, or verify\n" +
@@ -24,6 +25,8 @@ func trusteeCommand() *cobra.Command {
 			"The first time, LINK is your invitation, and the command saves your key file. That file\n" +
 			"never reaches the server, and is all that you need to keep. Later, LINK is optional:\n" +
 			"give the election's link with its id, and no other election is counted.\n\n" +
+			"An election that is recorded on Solana is counted only once the chain has closed on the\n" +
+			"same ballots as the record, which takes --solana.\n\n" +
 			"If " + passphraseVariable + " is set, it protects a new key file and opens a saved one.",
 		RunE: func(cmd *cobra.Command, args []string) (err error) {
 			ctx := cmd.Context()
@@ -31,6 +34,12 @@ func trusteeCommand() *cobra.Command {
 				if agent.Link, err = parseLink(args[0]); err != nil {
 					return err
 				}
+			}
+			if agent.Solana, err = comparedNode(cmd, node); err != nil {
+				return err
+			}
+			if agent.Solana != nil && agent.SkipSolana {
+				return usage("give --solana or --skip-solana, not both")
 			}
 			if wait {
 				agent.Poll = time.Second
@@ -52,6 +61,8 @@ func trusteeCommand() *cobra.Command {
 	cmd.Flags().BoolVar(&protect, "passphrase", false, "ask for a passphrase to protect a new key file")
 	cmd.Flags().BoolVar(&yes, "yes", false, "confirm the fingerprint and the count without being asked")
 	cmd.Flags().BoolVar(&wait, "wait", false, "run unattended, as with --yes, to the end of the ceremony or, after opening, of your count")
+	cmd.Flags().StringVar(&node, "solana", "", "before counting, compare the record with the chain on the Solana node at this `URL`")
+	cmd.Flags().BoolVar(&agent.SkipSolana, "skip-solana", false, "count an election that is recorded on Solana without comparing the chain")
 	return cmd
 }
 

@@ -17,6 +17,8 @@ import (
 	"narad/election"
 	"narad/internal/httpcall"
 	"narad/internal/safefile"
+	"narad/internal/solana"
+	"narad/internal/solana/compare"
 	"narad/record"
 )
 
@@ -47,19 +49,25 @@ func openRecord(ctx context.Context, source string) (io.ReadCloser, election.Has
 
 func verifyCommand() *cobra.Command {
 	var asJSON bool
-	var id string
+	var id, node string
 	var receipts []string
 	cmd := &cobra.Command{
 		Use: "verify FILE|URL", Short: "Check an election's whole record, and print the result", Args: cobra.ExactArgs(1),
 		Long: "Check every rule and every public proof in an election's record, and print the result.\n" +
 			"It needs no secret and trusts no server. The election may still be in progress.\n" +
-			"URL is the election's link, or the address of a .narad file.",
+			"URL is the election's link, or the address of a .narad file.\n\n" +
+			"If the election is recorded on Solana, --solana compares the record with the chain, and\n" +
+			"names any ballot that was inserted, dropped or changed.",
 		RunE: func(cmd *cobra.Command, args []string) error {
 			opts := record.Options{Progress: progress("Verifying")}
 			if cmd.Flags().Changed("id") {
 				if err := opts.Election.UnmarshalText([]byte(id)); err != nil {
 					return usage("--id: %v", err)
 				}
+			}
+			cluster, err := comparedNode(cmd, node)
+			if err != nil {
+				return err
 			}
 			for _, path := range receipts {
 				receipt, err := readFile(path, election.ParseReceiptFile)
@@ -76,17 +84,47 @@ func verifyCommand() *cobra.Command {
 			if opts.Election = cmp.Or(opts.Election, linked); linked != (election.Hash{}) && linked != opts.Election {
 				return usage("--id and the link name different elections; check both against your invitation")
 			}
-			report, err := record.Verify(cmd.Context(), body, opts)
+			report, err := verifyRecord(cmd.Context(), body, opts, cluster)
 			if err != nil {
 				return verifyFailed(err, asJSON)
 			}
-			return printReport(report, asJSON)
+			return printCompared(report, asJSON)
 		},
 	}
 	cmd.Flags().BoolVar(&asJSON, "json", false, "print JSON")
 	cmd.Flags().StringVar(&id, "id", "", "the election `id` that the record must have")
 	cmd.Flags().StringArrayVar(&receipts, "receipt", nil, "check that the ballot on this receipt `file` is in the record")
+	cmd.Flags().StringVar(&node, "solana", "", "compare the record with the chain on the Solana node at this `URL`")
 	return cmd
+}
+
+// comparedNode returns the node that --solana names, or nil without that flag.
+func comparedNode(cmd *cobra.Command, address string) (*solana.Cluster, error) {
+	if !cmd.Flags().Changed("solana") {
+		return nil, nil
+	}
+	cluster, err := solana.NewCluster(address)
+	if err != nil {
+		return nil, usage("--solana: %v", err)
+	}
+	return cluster, nil
+}
+
+// verifyRecord verifies a record, and compares it with the chain if there is a node.
+func verifyRecord(ctx context.Context, body io.Reader, opts record.Options, cluster *solana.Cluster) (*compare.Report, error) {
+	if cluster == nil {
+		report, err := record.Verify(ctx, body, opts)
+		if err != nil {
+			return nil, err
+		}
+		return &compare.Report{Report: *report}, nil
+	}
+	verified, err := compare.Verify(ctx, body, opts)
+	if err != nil {
+		return nil, err
+	}
+	note("Reading the election's history from Solana.")
+	return verified.Compare(ctx, cluster)
 }
 
 func verifyFailed(err error, asJSON bool) error {
@@ -99,12 +137,22 @@ func verifyFailed(err error, asJSON bool) error {
 		if at, ok := errors.AsType[*record.Failure](err); ok {
 			failure["entry"] = at.Index
 		}
+		if mismatch, ok := errors.AsType[*compare.Mismatch](err); ok {
+			failure["findings"] = mismatch.Findings
+		}
 		err = errors.Join(err, printJSON(failure))
+	}
+	if _, ok := errors.AsType[*compare.Undecided](err); ok {
+		return fmt.Errorf("the record is sound in itself, but could NOT be checked against the chain: %w", err)
 	}
 	return fmt.Errorf("the record does NOT verify: %w", err)
 }
 
 func printReport(r *record.Report, asJSON bool) error {
+	return printCompared(&compare.Report{Report: *r}, asJSON)
+}
+
+func printCompared(r *compare.Report, asJSON bool) error {
 	for _, warning := range r.Warnings {
 		warn(warning)
 	}
@@ -118,6 +166,12 @@ func printReport(r *record.Report, asJSON bool) error {
 	}
 	fmt.Printf("\nTrustees:    %d of %d, fingerprint %s\n", r.Quorum, len(r.Trustees), r.Fingerprint)
 	fmt.Printf("Checkpoint:  %d entries, root %s\n", r.Checkpoint.Size, r.Checkpoint.Root)
+	if r.Closing.Size != 0 && r.Stage == election.Closed {
+		fmt.Printf("Closing checkpoint: %d entries, root %s\n", r.Closing.Size, r.Closing.Root)
+	}
+	if r.Chain != nil {
+		fmt.Printf("Solana:      %s\n", r.Chain)
+	}
 	for _, change := range r.Changes {
 		if change.Late {
 			fmt.Printf("Late change: %s\n", change)

@@ -17,6 +17,8 @@ import (
 	"narad/client"
 	"narad/election"
 	"narad/internal/safefile"
+	"narad/internal/solana"
+	"narad/internal/solana/compare"
 	"narad/trustee"
 )
 
@@ -35,9 +37,15 @@ type Agent struct {
 	Poll     time.Duration
 	Out      io.Writer
 	Progress func(done, total uint64)
+	// Solana is the node on which the chain is compared before counting. Without
+	// one, an election that is recorded there is counted only with SkipSolana.
+	Solana     *solana.Cluster
+	SkipSolana bool
 
-	inCeremony bool
-	lastSaid   string
+	verified       *compare.Record // while its chain is awaited
+	optionsChecked bool
+	inCeremony     bool
+	lastSaid       string
 }
 
 // Unattended returns an agent that has no passphrase, confirms everything and
@@ -74,7 +82,7 @@ func (a *Agent) Run(ctx context.Context) error {
 			return nil
 		case pending:
 			a.say("%s", wait)
-		case a.Poll != 0 && api.Transient(err) && ctx.Err() == nil:
+		case a.Poll != 0 && (api.Transient(err) || compare.Transient(err)) && ctx.Err() == nil:
 			a.say("Trying again: %v", err)
 		default:
 			return err

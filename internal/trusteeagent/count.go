@@ -14,6 +14,7 @@ import (
 	"narad/client"
 	"narad/election"
 	"narad/internal/safefile"
+	"narad/internal/solana/compare"
 	"narad/record"
 	"narad/trustee"
 )
@@ -29,6 +30,11 @@ func (a *Agent) count(ctx context.Context, board client.Election, key *trustee.K
 	case slices.Contains(status.DecryptedBy, key.Number):
 		a.say("Your part of the count is done. The result appears once enough trustees have done theirs.")
 		return nil
+	}
+	if err := a.checkOptions(ctx, board, status); err != nil {
+		return err
+	}
+	switch {
 	case status.Stage == election.Voting:
 		return waiting("Voting is open; counting comes after the close.")
 	case status.CountsFrom.IsZero():
@@ -36,7 +42,7 @@ func (a *Agent) count(ctx context.Context, board client.Election, key *trustee.K
 	case a.Poll != 0 && time.Now().Before(status.CountsFrom):
 		return waiting(fmt.Sprintf("The complaint period runs until %s.", status.CountsFrom.Format(time.RFC3339)))
 	}
-	report, err := a.verify(ctx, board)
+	report, err := a.verify(ctx, board, status)
 	if err != nil {
 		return err
 	}
@@ -69,26 +75,16 @@ func (a *Agent) count(ctx context.Context, board client.Election, key *trustee.K
 	return errAgain
 }
 
-func (a *Agent) verify(ctx context.Context, board client.Election) (*record.Report, error) {
-	body, err := board.Record(ctx)
-	if err != nil {
-		return nil, err
-	}
-	defer body.Close()
-	report, err := record.Verify(ctx, body, record.Options{Election: a.Link.ID, Progress: a.Progress})
-	if err != nil {
-		return nil, fmt.Errorf("the record does not verify, so nothing was decrypted: %w", err)
-	}
-	return report, nil
-}
-
 // describe shows what only a person can judge: a board could isolate a voter
 // among invented ones, or show this trustee a fork.
-func (a *Agent) describe(r *record.Report) {
+func (a *Agent) describe(r *compare.Report) {
 	a.say("The record of %q verifies.", r.Title)
 	a.say("  Election id:        %s", r.Election)
 	a.say("  Turnout:            %d of %d voters, weight %d of %d", r.Ballots, r.Voters, r.Weight, r.RollWeight)
 	a.say("  Closing checkpoint: %d entries, root %s", r.Closing.Size, r.Closing.Root)
+	if r.Chain != nil {
+		a.say("  Solana:             agrees with the record; %s", r.Chain)
+	}
 	late := slices.DeleteFunc(slices.Clone(r.Changes), func(c record.Change) bool { return !c.Late })
 	a.say("  Changes after the first ballot: %d", len(late))
 	for _, change := range late {

@@ -74,7 +74,7 @@ func (c *Cluster) Estimate(ctx context.Context, d election.Definition, voters ui
 	return estimate, nil
 }
 
-// draft returns an election of the shape that d would open with, but with no keys.
+// draft returns an election of the shape that d would open with, but with a stand-in for its key.
 func draft(d election.Definition, voters uint64) (*election.Election, error) {
 	if err := d.Check(); err != nil {
 		return nil, err
@@ -85,7 +85,7 @@ func draft(d election.Definition, voters uint64) (*election.Election, error) {
 	if err != nil {
 		return nil, err
 	}
-	params := ballot.Params{Group: group, PublicKey: group.H, SlotBits: d.SlotBits}
+	params := ballot.Params{Group: group, PublicKey: new(big.Int).Exp(group.H, big.NewInt(2), group.NSquared), SlotBits: d.SlotBits}
 	for _, q := range d.Questions {
 		params.Questions = append(params.Questions, q.Rules())
 	}

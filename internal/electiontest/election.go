@@ -89,7 +89,8 @@ func Definition() election.Definition {
 	}}
 }
 
-const reference = "club"
+// reference is long enough to stand in a link.
+const reference = "colours"
 
 // Manifest returns the manifest that New would open d with.
 func Manifest(d election.Definition) *election.Manifest {

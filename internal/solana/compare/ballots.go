@@ -14,7 +14,8 @@ import (
 
 // An arriving ballot has begun on chain, and may lack ciphertext bytes.
 type arriving struct {
-	index       int // in Record.ballots, or -1
+	index       int  // in Record.ballots, or -1
+	first       bool // of its credential
 	differences []string
 	ciphertexts hash.Hash
 	received    uint32
@@ -30,7 +31,7 @@ func (p *replay) cast(in solana.Cast) {
 	if !p.follows(p.begun[in.Credential] == nil) {
 		return
 	}
-	a := &arriving{index: -1, ciphertexts: sha256.New(), transaction: p.tx.Signature.String()}
+	a := &arriving{index: -1, first: in.Sequence == 1, ciphertexts: sha256.New(), transaction: p.tx.Signature.String()}
 	index, found := slices.BinarySearchFunc(p.ballots, ballotID{in.Credential, in.Sequence}, digest.compare)
 	switch {
 	case found:
@@ -69,6 +70,9 @@ func (p *replay) extend(in solana.Continue) {
 		return
 	}
 	delete(p.begun, in.Credential)
+	if a.first {
+		p.voters++
+	}
 	if p.wholeCasts++; a.index < 0 {
 		return
 	}

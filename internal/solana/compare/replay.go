@@ -17,10 +17,10 @@ type replay struct {
 	deployed uint64 // the program's slot
 
 	// What the steps so far give, to be checked against the account.
-	steps, wholeCasts uint64
-	stage             solana.Stage
-	log               election.Checkpoint
-	totals            []uint64
+	steps, wholeCasts, voters uint64
+	stage                     solana.Stage
+	log                       election.Checkpoint
+	totals                    []uint64
 	// gap is set by a step that cannot follow those before it.
 	gap bool
 
@@ -44,7 +44,7 @@ func (p *replay) done() bool { return p.steps == p.account.Steps }
 func (p *replay) whole() bool {
 	a := p.account
 	return p.done() && !p.gap && p.stage == a.Stage && p.log == a.Log && len(p.totals) == int(a.TotalsReceived) &&
-		(a.Mode != solana.ModeBallots || (p.wholeCasts == a.Casts && uint64(len(p.begun)) == a.Unfinished))
+		(a.Mode != solana.ModeBallots || (p.wholeCasts == a.Casts && p.voters == a.Ballots && uint64(len(p.begun)) == a.Unfinished))
 }
 
 func (p *replay) find(kind Kind, format string, args ...any) {

@@ -106,6 +106,7 @@ type Overview struct {
 	Voters     uint64              `json:"voters" doc:"How many voters the board knows by name."`
 	Weight     uint64              `json:"weight" doc:"Their total weight."`
 	Status     *Status             `json:"status,omitempty"`
+	Solana     *Solana             `json:"solana,omitempty"`
 }
 
 // Summary is an election in a list.

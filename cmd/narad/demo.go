@@ -4,6 +4,7 @@ import (
 	"errors"
 	"log/slog"
 	"os"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -21,6 +22,7 @@ func demoCommand() *cobra.Command {
 			}
 			defer func() { err = errors.Join(err, os.RemoveAll(config.Data)) }()
 			config.Log = slog.New(slog.NewTextHandler(os.Stderr, nil))
+			config.Solana.CheckpointEvery = 5 * time.Second
 			running, err := server.StartBoard(cmd.Context(), config)
 			if err != nil {
 				return err
@@ -33,5 +35,7 @@ func demoCommand() *cobra.Command {
 		},
 	}
 	cmd.Flags().StringVar(&config.Listen, "listen", defaultListen, "`address` to listen on")
-	return fromEnvironment(cmd)
+	outboxFlags(cmd, &config.Solana)
+	// A board's Solana variables must not make a demo spend from its wallet.
+	return fromEnvironment(cmd, "listen")
 }

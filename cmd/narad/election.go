@@ -15,6 +15,7 @@ import (
 	"narad/client"
 	"narad/election"
 	"narad/internal/electionfile"
+	"narad/internal/solana"
 )
 
 // organiser holds the flags of a command that needs an organiser's token.
@@ -173,7 +174,31 @@ func printOverview(o api.Overview) {
 	if o.Ceremony.Fingerprint != "" {
 		fmt.Printf("Fingerprint: %s\n", o.Ceremony.Fingerprint)
 	}
+	if o.Solana != nil {
+		printRecording(o.Solana)
+	}
 	printOutcomes(s.Questions)
+}
+
+func printRecording(s *api.Solana) {
+	fmt.Printf("Solana:   %s\n", s.Mode)
+	if e := s.Estimate; e != nil {
+		fmt.Printf("  Estimate: %s for a turnout of %d, of which %s comes back\n", solana.FormatSOL(e.Total), e.Voters, solana.FormatSOL(e.Refund))
+	}
+	if s.Account != "" {
+		fmt.Printf("  Account:  %s\n  Stage:    %s\n", s.Account, s.Stage)
+	}
+	if s.Finished {
+		fmt.Println("  Backlog:  none, and the rent is reclaimed")
+	} else if s.Account != "" {
+		fmt.Printf("  Backlog:  %d of the log's entries\n", s.Backlog)
+	}
+	if s.Balance != nil {
+		fmt.Printf("  Balance:  %s in %s\n", solana.FormatSOL(*s.Balance), s.Wallet)
+	}
+	if s.Problem != "" {
+		fmt.Printf("  Problem:  %s\n", s.Problem)
+	}
 }
 
 func seatState(o api.Overview, s *api.Status, seat api.Trustee) string {

@@ -11,6 +11,7 @@ import (
 
 	"narad/internal/mail"
 	"narad/internal/server"
+	"narad/internal/solana/outbox"
 )
 
 const (
@@ -50,6 +51,7 @@ func serveCommand() *cobra.Command {
 	cmd.Flags().StringVar(&config.Collector, "collector", "", "`URL` of a collector that runs apart")
 	cmd.Flags().StringVar(&config.CollectorToken, "collector-token", "", "that collector's `token`")
 	mailFlags(cmd, &config.Mail)
+	outboxFlags(cmd, &config.Solana)
 	return serverCommand(cmd, &config, server.StartBoard)
 }
 
@@ -64,6 +66,13 @@ func collectorCommand() *cobra.Command {
 	cmd.Flags().StringVar(&config.Data, "data", "narad-collector", "`folder` for the database and the keys")
 	cmd.Flags().StringVar(&config.CollectorToken, "collector-token", "", "`token` to ask of the board")
 	return group("collector", "Run a collector", serverCommand(cmd, &config, server.StartCollector))
+}
+
+func outboxFlags(cmd *cobra.Command, config *outbox.Config) {
+	cmd.Flags().StringVar(&config.URL, "solana", "", "`URL` of a Solana node, for the elections that ask to be recorded there")
+	cmd.Flags().StringVar(&config.Keypair, "solana-keypair", "", "keypair `file` of the wallet that signs and pays")
+	cmd.Flags().StringVar(&config.Program, "solana-program", "", "`address` of Narad's program on that cluster")
+	cmd.Flags().StringVar(&config.Explorer, "solana-explorer", "", "`template` of a link to a transaction, with {signature} in it")
 }
 
 func mailFlags(cmd *cobra.Command, config *mail.Config) {

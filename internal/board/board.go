@@ -48,6 +48,9 @@ type Config struct {
 // A Board is safe for concurrent use.
 type Board struct {
 	Config
+	// Chain is set once, before the board is used.
+	Chain Chain
+
 	ledger *ledger.Ledger
 	desks  sync.Map // reference → *desk
 }

@@ -20,7 +20,13 @@ func (m *Managed) Progress(ctx context.Context) (api.Overview, error) {
 		return o, err
 	}
 	status, err := m.board.Status(ctx, m.Reference)
-	o.Status = &status
+	if o.Status = &status; err != nil || f.definition.Solana == "" {
+		return o, err
+	}
+	log, err := m.board.OpenLog(ctx, m.Reference)
+	if err == nil {
+		o.Solana, err = m.board.Chain.Progress(ctx, log)
+	}
 	return o, err
 }
 

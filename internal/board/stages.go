@@ -48,6 +48,12 @@ func (b *Board) fixManifest(ctx context.Context, seen *file) error {
 	if err != nil {
 		return err
 	}
+	var anchor election.Anchor
+	if seen.definition.Solana != "" {
+		if anchor, err = b.Chain.Anchor(ctx); err != nil {
+			return err
+		}
+	}
 	keys, err := b.Collector.Keys(ctx, seen.reference)
 	if err != nil {
 		return fromCollector(err)
@@ -56,12 +62,15 @@ func (b *Board) fixManifest(ctx context.Context, seen *file) error {
 		if !bytes.Equal(f.ceremony, seen.ceremony) {
 			return httpapi.Conflict("the trustees changed while the election was opening; try again")
 		}
+		if f.definition.Solana != seen.definition.Solana {
+			return httpapi.Conflict("the Solana setting changed while the election was opening; try again")
+		}
 		if err := requireWholeRoll(ctx, q, f.reference); err != nil {
 			return err
 		}
 		m := election.Manifest{
 			Reference: f.reference, PublicKey: committee.PublicKey(), CeremonyHash: ceremony.Hash(), BoardKey: publicKey(f.key),
-			CollectorKey: keys.Signing, EnvelopeKey: keys.Envelope, RegistrarKey: publicKey(f.registrar), SharedHost: b.SharedHost,
+			CollectorKey: keys.Signing, EnvelopeKey: keys.Envelope, RegistrarKey: publicKey(f.registrar), SharedHost: b.SharedHost, Anchor: anchor,
 		}
 		if m.Definition, err = resolve(ctx, q, f); err != nil {
 			return err
@@ -75,6 +84,11 @@ func (b *Board) fixManifest(ctx context.Context, seen *file) error {
 		}
 		if len(manifest) > election.MaxEntrySize/2 {
 			return httpapi.Invalid("the questions hold over %d bytes of text; shorten them", election.MaxEntrySize/2)
+		}
+		if m.Solana != "" {
+			if err := b.Chain.Enlist(ctx, q, f.reference); err != nil {
+				return err
+			}
 		}
 		return q.Exec(ctx, `UPDATE elections SET manifest = $2, settled = FALSE WHERE reference = $1`, f.reference, manifest)
 	})

@@ -79,7 +79,7 @@ func organiserRoutes(s *httpapi.Server, b *board.Board, accounts *account.Accoun
 		})
 	manage(o, route("GET", "/overview", "overview", "Get an election as its organisers see it"),
 		func(ctx context.Context, m *board.Managed, _ httpapi.Election) (api.Overview, error) {
-			return m.Overview(ctx)
+			return m.Quoted(ctx)
 		})
 	change(o, route("PUT", "/definition", "define", "Change an election before it opens"),
 		func(ctx context.Context, m *board.Managed, in httpapi.ElectionWith[election.Definition]) error {

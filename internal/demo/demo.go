@@ -11,6 +11,7 @@ import (
 	"path/filepath"
 
 	"narad/api"
+	"narad/election"
 	"narad/internal/board"
 	"narad/internal/electionfile"
 	"narad/internal/server"
@@ -23,7 +24,7 @@ var sample []byte
 const voters = 5
 
 // Open opens the sample election, keeps its trustee's key in dir, and prints a
-// link for each party.
+// link for each party. If the board has Solana, the ballots are recorded there.
 func Open(ctx context.Context, running *server.Server, dir string, out io.Writer) error {
 	organiser, err := running.Accounts.Ensure(ctx, "organiser@example.org")
 	if err != nil {
@@ -32,6 +33,9 @@ func Open(ctx context.Context, running *server.Server, dir string, out io.Writer
 	definition, err := electionfile.ParseElection(sample)
 	if err != nil {
 		return err
+	}
+	if running.Board.Chain.Enabled() {
+		definition.Solana = election.AnchorBallots
 	}
 	m, err := running.Board.Create(ctx, organiser, *definition)
 	if err != nil {

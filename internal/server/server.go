@@ -25,6 +25,7 @@ import (
 	"narad/internal/database"
 	"narad/internal/mail"
 	"narad/internal/safefile"
+	"narad/internal/solana/outbox"
 	"narad/internal/web"
 	"narad/internal/web/organiser"
 	"narad/internal/web/public"
@@ -50,7 +51,8 @@ type Config struct {
 	// its token. A collector with no token set keeps one in its data folder.
 	Collector, CollectorToken string
 
-	Mail mail.Config
+	Mail   mail.Config
+	Solana outbox.Config
 
 	Log *slog.Logger     // nil to discard
 	Now func() time.Time // nil for the real clock
@@ -180,12 +182,17 @@ func (s *Server) addBoard(mux *http.ServeMux) error {
 	if err != nil {
 		return err
 	}
-	db, err := s.open(boardDatabase, append([]database.Schema{mail.Schema}, board.Schemas...))
+	db, err := s.open(boardDatabase, append([]database.Schema{mail.Schema, outbox.Schema}, board.Schemas...))
 	if err != nil {
 		return err
 	}
 	s.Accounts = account.New(db, s.config.Now)
 	s.Board = board.New(board.Config{DB: db, Collector: client, SharedHost: s.config.Collector == "", URL: s.URL, Log: s.config.Log, Now: s.config.Now})
+	chain, err := outbox.New(s.Board, s.config.Solana)
+	if err != nil {
+		return err
+	}
+	s.Board.Chain = chain
 	boardapi.Routes(mux, s.Board, s.Accounts, s.config.Log)
 	mailer, err := mail.New(s.ctx, s.Board, s.config.Mail)
 	if err != nil {
@@ -197,6 +204,7 @@ func (s *Server) addBoard(mux *http.ServeMux) error {
 	organiser.Routes(site, s.Accounts, mailer)
 	s.running.Go(func() { s.Board.Run(s.ctx, settleEvery) })
 	s.running.Go(func() { mailer.Run(s.ctx) })
+	s.running.Go(func() { chain.Run(s.ctx) })
 	return nil
 }
 

@@ -84,6 +84,7 @@ func (s *Simulation) Run(ctx context.Context) (_ *record.Report, err error) {
 func (s *Simulation) prepare() (people []api.Person, err error) {
 	d := &s.Definition
 	d.Opens, d.Closes, d.ComplaintMinutes, d.Registrar, d.MinBallots = time.Time{}, time.Time{}, 0, "", max(d.MinBallots, 1)
+	d.Solana = ""
 	for _, row := range s.Rows {
 		for range row.Count {
 			people = append(people, api.Person{ID: strconv.Itoa(len(people) + 1), Weight: row.Weight})

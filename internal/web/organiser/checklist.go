@@ -206,12 +206,13 @@ func showChecklistWith(q *request, problem error) error {
 	}
 	return q.render("checklist", electionPage(o.Definition.Title), map[string]any{
 		"Election": &o, "Prepared": prepared, "Steps": steps, "Warnings": warnings, "Badge": stageBadges[o.Stage], "Draft": isDraft(&o),
-		"Counted": hasCounted, "TrusteePage": trusteePage(&o), "Pulse": q.pages.pulseOf(&o),
+		"Counted": hasCounted, "TrusteePage": trusteePage(&o), "Pulse": q.pages.pulseOf(&o), "Solana": viewSolana(&o),
 	}, problem)
 }
 
 // A pulse is what an open page asks for every few seconds. The page is fetched
-// again only when Revision changes, which most ballots do not cause.
+// again only when Revision changes, which most ballots do not cause
+// unless they are recorded on Solana.
 type pulse struct {
 	Stage    election.Stage `json:"stage"`
 	Revision string         `json:"revision"`
@@ -221,7 +222,7 @@ type pulse struct {
 
 func (p *pages) pulseOf(o *api.Overview) pulse {
 	beat := pulse{Stage: o.Stage}
-	shown := []any{o.Ceremony.Step, o.Ceremony.Trustees, votingSteps(o, p.board.Now())}
+	shown := []any{o.Ceremony.Step, o.Ceremony.Trustees, votingSteps(o, p.board.Now()), o.Solana}
 	if s := o.Status; s != nil {
 		beat.Ballots, beat.Voters, shown = s.Ballots, s.Voters, append(shown, s.Problem)
 	}

@@ -16,7 +16,7 @@ func detailsForm(d *election.Definition) url.Values {
 	return url.Values{
 		"title": {d.Title}, "description": {d.Description}, "links": {strings.Join(links, "\n")},
 		"revoting": ticked(d.AllowsRevoting()), "min_ballots": unlessZero(d.MinBallots),
-		"complaint_minutes": unlessZero(d.ComplaintMinutes), "capacity": unlessZero(d.Capacity),
+		"complaint_minutes": unlessZero(d.ComplaintMinutes), "capacity": unlessZero(d.Capacity), "solana": {string(d.Solana)},
 	}
 }
 
@@ -26,7 +26,9 @@ func showDetails(q *request, problem error) error {
 		return err
 	}
 	q.prefill(withRevision(detailsForm(&o.Definition)))
-	return q.render("details", electionPage("Title and settings"), isDraft(&o), problem)
+	return q.render("details", electionPage("Title and settings"), map[string]any{
+		"Draft": isDraft(&o), "Solana": q.pages.board.Chain.Enabled() || o.Definition.Solana != "",
+	}, problem)
 }
 
 func saveDetails(q *request) error {
@@ -39,6 +41,7 @@ func saveDetails(q *request) error {
 			cut := strings.LastIndex(line, " ") + 1
 			d.Links = append(d.Links, election.Link{Text: cmp.Or(strings.TrimSpace(line[:cut]), line), URL: line[cut:]})
 		}
+		d.Solana = election.AnchorMode(q.field("solana"))
 		numbers := numberReader{q: q}
 		d.Revoting = new(q.field("revoting") != "")
 		d.MinBallots = numbers.read("min_ballots", "Minimum turnout", 63, 0)

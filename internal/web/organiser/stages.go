@@ -80,7 +80,7 @@ func openingRevision(o *api.Overview) string {
 }
 
 func showOpening(q *request, problem error) error {
-	o, err := q.Election.Overview(q)
+	o, err := q.Election.Quoted(q)
 	if err != nil {
 		return err
 	}
@@ -95,10 +95,13 @@ func showOpening(q *request, problem error) error {
 	if err != nil {
 		return err
 	}
+	if o.Solana != nil && o.Solana.Problem != "" {
+		obstacles = append(obstacles, obstacle{web.Sentence(o.Solana.Problem), "/details"})
+	}
 	d := o.Definition.Resolved(o.Weight)
 	return q.render("open", electionPage("Review and open"), map[string]any{
 		"Definition": &d, "Questions": listQuestions(&d), "Room": d.Capacity - min(o.Weight, d.Capacity), "Named": hasTrustees(&o),
-		"Obstacles": obstacles, "Warnings": warnings, "Revision": openingRevision(&o),
+		"Obstacles": obstacles, "Warnings": warnings, "Revision": openingRevision(&o), "Solana": viewSolana(&o),
 	}, problem)
 }
 

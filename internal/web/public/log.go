@@ -53,7 +53,8 @@ func (p *pages) ballot(w http.ResponseWriter, r *http.Request, v view) error {
 		view
 		Ballot api.Ballot
 		// Fate ends the catalogue's key for what became of the ballot or the search.
-		Fate string
+		Fate        string
+		Transaction *board.Transaction
 	}{view: v}
 	var err error
 	var status int
@@ -76,6 +77,11 @@ func (p *pages) ballot(w http.ResponseWriter, r *http.Request, v view) error {
 		data.Fate = "counted"
 	default:
 		data.Fate = "held"
+	}
+	if data.Ballot.Receipt != nil {
+		if data.Transaction, err = p.recorded(r, v, data.Ballot); err != nil {
+			return err
+		}
 	}
 	out := page(r, web.Language(r).Text("public.find")+" · "+v.Rules.Title, data)
 	out.Status = status

@@ -25,7 +25,8 @@ type pages struct {
 func Routes(site *web.Site) {
 	p := &pages{site.Board, site.Load(files)}
 	for path, serve := range map[string]func(http.ResponseWriter, *http.Request, view) error{
-		"": p.election, "/log": p.log, "/ballot": p.ballot, "/receipt": p.receipt, "/result.csv": resultCSV, "/result.json": resultJSON,
+		"": p.election, "/log": p.log, "/ballot": p.ballot, "/receipt": p.receipt, "/transaction": p.transaction,
+		"/result.csv": resultCSV, "/result.json": resultJSON,
 	} {
 		site.Handle("GET /e/{reference}"+path, func(w http.ResponseWriter, r *http.Request) error {
 			snapshot, err := p.board.Snapshot(r.Context(), r.PathValue("reference"))

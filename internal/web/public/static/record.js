@@ -9,6 +9,7 @@ import { element } from "./page.js";
  * @property {string} election
  * @property {string} title
  * @property {string[]} trustees
+ * @property {string} [solana] what is recorded on chain, if anything
  * @property {number} voters
  * @property {number} ballots
  * @property {number} weight

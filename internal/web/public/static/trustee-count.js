@@ -37,6 +37,19 @@ function describe({ entry, time, added = 0, added_weight = 0, replaced = 0, dead
 }
 
 /**
+ * Says that the chain was not compared: a page may contact only its own server.
+ * @param {Report} verified
+ */
+function chainNotCompared(verified) {
+  return element("div", { id: "chain", class: "notice warn" },
+    element("p", {}, element("strong", {}, "The record was not compared with Solana."),
+      " This election is also recorded there, so that its server cannot rewrite it unseen, but this page can contact only that server."),
+    element("p", {}, "To compare them before you count, run this command, with the address of a Solana node that you trust in place of URL:"),
+    element("p", {}, element("code", {}, `narad verify "${location.origin}/e/${reference}#id=${verified.election}" --solana URL`)),
+    element("p", {}, "It must say that the record verifies and that Solana is closed, and show the same closing checkpoint as below."));
+}
+
+/**
  * Shows what only a person can judge: a server could isolate a voter among
  * invented ones, or show this trustee a log of their own.
  * @param {Trustee} me
@@ -55,16 +68,19 @@ function askToCount(me, verified) {
     ["Turnout", `${verified.ballots} of ${verified.voters} voters${weights}`],
     ["Changes after the first ballot", late.length ? element("ul", { class: "tight" }, ...late.map(describe)) : "None"],
   ];
+  const statements = [`${alone ? "The" : "The other trustees see this checkpoint too, and the"} id and turnout are what I expect`];
+  if (verified.solana) statements.push("I know that this page has not compared the record with Solana, and I want to count");
   show("Check, then count",
     element("p", { class: "notice good" }, "The record verifies: every ballot in it is valid, and each voter's last one is counted."),
-    ...(verified.warnings ?? []).map(warning),
+    ...(verified.warnings ?? []).filter((text) => !text.includes("--solana")).map(warning),
+    verified.solana ? chainNotCompared(verified) : "",
     element("dl", { class: "facts" }, ...facts.flatMap(([name, value]) => [element("dt", {}, name), element("dd", {}, value)])),
     element("h3", {}, "Closing checkpoint"),
     alone
       ? "It stands for the exact ballots that you count. If anything above surprises you, do not count, and ask the organiser."
       : "Compare it with the other trustees, in person or by phone. It shows that you all count the same ballots. If it differs, or anything above surprises you, do not count, and tell them.",
     comparable("checkpoint", `${size} entries: ${root.replace(/.{4}(?!$)/g, "$& ")}`),
-    consent(`${alone ? "The" : "The other trustees see this checkpoint too, and the"} id and turnout are what I expect`, "Count the votes", () => {
+    consent(statements, "Count the votes", () => {
       agreed = true;
       me.wake();
     }));

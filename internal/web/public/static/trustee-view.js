@@ -75,15 +75,15 @@ export function roster(seats, badge) {
 }
 
 /**
- * A statement to tick, and a button that then acts once.
- * @param {string} statement
+ * Statements to tick, and a button that then acts once.
+ * @param {string | string[]} statements
  * @param {string} action
  * @param {() => void} agreed
  */
-export function consent(statement, action, agreed) {
+export function consent(statements, action, agreed) {
   const button = element("button", {}, action);
   const form = element("form", {},
-    element("label", { class: "check" }, element("input", { type: "checkbox", required: true }), statement),
+    ...[statements].flat().map((statement) => element("label", { class: "check" }, element("input", { type: "checkbox", required: true }), statement)),
     element("p", { class: "actions" }, button));
   form.addEventListener("submit", (event) => {
     event.preventDefault();

@@ -1,8 +1,10 @@
 GO ?= go
 # Set it to make a test that is skipped count as a failure.
 STRICT ?=
+TEST = $(GO) test -json -timeout 20m
+REPORT = $(GO) run ./internal/testreport $(if $(STRICT),-strict)
 
-.PHONY: build wasm program test lint
+.PHONY: build wasm program test test-solana demo-solana lint
 
 build:
 	CGO_ENABLED=0 $(GO) build -trimpath -o narad ./cmd/narad
@@ -18,7 +20,14 @@ program:
 
 # Names every test that it skips for a missing program or data set.
 test:
-	$(GO) test -json -timeout 20m ./... | $(GO) run ./internal/testreport $(if $(STRICT),-strict)
+	$(TEST) ./... | $(REPORT)
+
+# The part of `make test` that runs the program on Solana's runtime.
+test-solana:
+	$(TEST) -run TestSolana ./... | $(REPORT)
+
+demo-solana:
+	internal/demo/solana.sh
 
 lint:
 	$(GO) mod tidy -diff
@@ -27,4 +36,4 @@ lint:
 	npx eslint .
 	npx tsc
 	program/tools.sh lint
-	shellcheck .ci/run program/tools.sh
+	shellcheck .ci/run program/tools.sh internal/demo/solana.sh

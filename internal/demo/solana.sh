@@ -15,6 +15,7 @@ fi
 folder=$(mktemp -d)
 started=()
 stop() {
+  trap "" INT TERM
   kill "${started[@]}" 2>/dev/null || true
   wait
   rm -rf "$folder"

@@ -2,7 +2,14 @@ package outbox_test
 
 import (
 	"bytes"
+	"encoding/base64"
 	"fmt"
+	"io"
+	"net/http"
+	"net/http/httptest"
+	"net/http/httputil"
+	"net/url"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -11,6 +18,7 @@ import (
 	"narad/api"
 	"narad/ballot"
 	"narad/election"
+	"narad/internal/electiontest"
 	"narad/internal/server"
 	"narad/internal/servertest"
 	"narad/internal/solana"
@@ -191,4 +199,26 @@ func TestABoardWithBadSolanaSettingsDoesNotStart(t *testing.T) {
 		_, err := server.StartBoard(t.Context(), server.Config{Listen: "127.0.0.1:0", Data: t.TempDir(), Solana: config})
 		wantText(t, fmt.Sprint(err), why)
 	}
+}
+
+func TestSolanaElectionCannotOpenOnAnUpgradeableProgram(t *testing.T) {
+	t.Parallel()
+	r := draft(t, definition(election.AnchorBallots))
+	// The node's answer is changed on its way: only other tools deploy with an authority.
+	node := httputil.NewSingleHostReverseProxy(electiontest.Must(url.Parse(r.chain.DirectURL)))
+	node.ModifyResponse = func(response *http.Response) error {
+		body, err := io.ReadAll(response.Body)
+		body = regexp.MustCompile(`"AwAAA[\w+/]{15}`).ReplaceAllFunc(body, func(text []byte) []byte {
+			head := electiontest.Must(base64.StdEncoding.AppendDecode(nil, text[1:]))
+			head[12] = 1
+			return base64.StdEncoding.AppendEncode([]byte(`"`), head)
+		})
+		response.Body = io.NopCloser(bytes.NewReader(body))
+		return err
+	}
+	front := httptest.NewServer(node)
+	defer front.Close()
+	r.config.URL = front.URL
+	r.site.Restart()
+	wantText(t, r.progress().Problem, "its code can still be replaced")
 }

@@ -5,7 +5,10 @@ import (
 	"math/bits"
 )
 
-const wordsPerLimb = 64 / bits.UintSize
+const (
+	wordBits     = bits.UintSize
+	wordsPerLimb = 64 / wordBits
+)
 
 // setLimbs writes x, which must fit, to z, least significant limb first.
 func setLimbs(z []uint64, x *big.Int) {

@@ -44,9 +44,9 @@ func eachModulus(t *testing.T, sizes []int, f func(t *testing.T, rng *rand.Rand,
 	for _, bits := range sizes {
 		rng := rand.New(rand.NewSource(int64(bits)))
 		for i, n := range []*big.Int{randomOdd(rng, bits), pow2(bits, -1), pow2(bits-1, 1)} {
-			square := NewSquareModulus(n)
+			square := scalarSquareModulus(newRing(n))
 			wide := newModulus(square.m, func() kernel { return wideKernel{square.newKernel()} })
-			for j, m := range []*Modulus{NewModulus(n), square, wide} {
+			for j, m := range []*Modulus{scalarModulus(newRing(n)), square, wide} {
 				name := fmt.Sprint(bits, "/", []string{"random", "ones", "zeros"}[i], "/", []string{"plain", "square", "wide"}[j])
 				t.Run(name, func(t *testing.T) { f(t, rng, m, n) })
 			}
@@ -190,7 +190,7 @@ func TestMultiExpOfFewAndManyTerms(t *testing.T) {
 			want := naive(m, bases, exps)
 			expect(t, "chosen method", m.MultiExpVarTime(bases, exps), want)
 			expect(t, "Straus", m.newMachine().straus(bases, exps, 700), want)
-			expect(t, "buckets", m.newMachine().buckets(bases, exps, 700, 2+rng.Intn(7)), want)
+			expect(t, "buckets", m.newMachine().buckets(bases, exps, 2+rng.Intn(7)), want)
 		}
 	})
 }

@@ -7,8 +7,10 @@
 // Everything but a [Product] is safe for concurrent use.
 //
 // The algorithms (table.go, multiexp.go, product.go) know residues only through
-// the kernel interface of kernel.go. The kernels (montgomery.go, square.go) rest
-// on two inner loops, in assembly on amd64 unless the purego tag is set.
+// the kernel interface of kernel.go. A processor with AVX-512 IFMA gets the vector
+// kernel of lanes.go. Others get the scalar ones (montgomery.go, square.go), whose
+// inner loops are in assembly on amd64 and WebAssembly. The purego tag turns all
+// assembly off, and GODEBUG=cpu.avx512ifma=off the vector kernel.
 package modmath
 
 import (
@@ -31,6 +33,13 @@ type Modulus struct {
 // NewModulus prepares arithmetic mod m. It panics unless m is odd and above 1.
 func NewModulus(m *big.Int) *Modulus {
 	r := checkedRing(m)
+	if vector := vectorKernels(r.n); vector != nil {
+		return newModulus(r.n, vector)
+	}
+	return scalarModulus(r)
+}
+
+func scalarModulus(r *ring) *Modulus {
 	return newModulus(r.n, func() kernel { return newMontgomeryKernel(r) })
 }
 
@@ -38,8 +47,16 @@ func NewModulus(m *big.Int) *Modulus {
 // It panics unless n is odd and above 1.
 func NewSquareModulus(n *big.Int) *Modulus {
 	r, m := checkedRing(n), new(big.Int).Mul(n, n)
+	if vector := vectorKernels(m); vector != nil {
+		return newModulus(m, vector)
+	}
+	return scalarSquareModulus(r)
+}
+
+func scalarSquareModulus(r *ring) *Modulus {
+	m := new(big.Int).Mul(r.n, r.n)
 	if m.BitLen() <= 64*strip {
-		return NewModulus(m) // each digit would be padded to the length of n²
+		return scalarModulus(newRing(m)) // each digit would be padded to the length of n²
 	}
 	return newModulus(m, func() kernel { return newSquareKernel(r) })
 }

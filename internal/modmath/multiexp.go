@@ -1,6 +1,9 @@
 package modmath
 
-import "math/big"
+import (
+	"math/big"
+	"slices"
+)
 
 // MultiExpVarTime returns the product of bases[i]^exps[i]. It panics if an
 // exponent is negative or the slices differ in length.
@@ -16,17 +19,22 @@ func (m *Modulus) MultiExpVarTime(bases, exps []*big.Int) *big.Int {
 	}
 	c := m.newMachine()
 	if window, cost := bucketWindow(exps, longest); cost < strausCost {
-		return c.buckets(bases, exps, longest, window)
+		return c.buckets(bases, exps, window)
 	}
 	return c.straus(bases, exps, longest)
 }
 
 // digit returns the width bits of e that start at bit from.
-func digit(e *big.Int, from, width int) (d int) {
-	for i := range width {
-		d |= int(e.Bit(from+i)) << i
+func digit(e *big.Int, from, width int) int {
+	words, i, shift := e.Bits(), from/wordBits, from%wordBits
+	if i >= len(words) {
+		return 0
 	}
-	return d
+	window := words[i] >> shift
+	if i+1 < len(words) {
+		window |= words[i+1] << (wordBits - shift)
+	}
+	return int(window & (1<<width - 1))
 }
 
 // slidingWindow returns the best window for one exponent in Straus's method,
@@ -99,11 +107,15 @@ func bucketWindow(exps []*big.Int, longest int) (window, cost int) {
 
 // buckets is Pippenger's method: for each window of the exponents, the bases
 // with the same digit are multiplied together first.
-func (c *machine) buckets(bases, exps []*big.Int, longest, window int) *big.Int {
-	elements := c.newVector(len(bases))
+func (c *machine) buckets(bases, exps []*big.Int, window int) *big.Int {
+	// Each base is loaded divided by the scale, and one more term makes up for that.
+	elements, sum := c.newVector(len(bases)+1), new(big.Int)
 	for i, base := range bases {
-		c.set(elements.at(i), base)
+		c.load(elements.at(i), base)
+		sum.Add(sum, exps[i])
 	}
+	c.copy(elements.at(len(bases)), c.modulus.scale)
+	exps, longest := append(slices.Clip(exps), sum), sum.BitLen()
 	result, buckets := c.newAccumulators(1), c.newAccumulators(1<<window)
 	for from := (longest - 1) / window * window; from >= 0; from -= window {
 		for i, e := range exps {

@@ -2,7 +2,7 @@ package modmath
 
 import "math/bits"
 
-//go:generate go run ./asm -out strip_amd64.s -stubs strip_amd64.go -pkg modmath
+//go:generate go run ./asm/strip -out strip_amd64.s -stubs strip_amd64.go -pkg modmath
 
 // strip is the number of limbs that the inner loops take from one factor at a
 // time. Numbers are padded to whole strips.

@@ -36,8 +36,11 @@ func (c comb) size() int { return c.blocks * (1<<c.teeth - 1) }
 
 // subset returns the teeth of a block at which e has a one in this column.
 func (c comb) subset(e *big.Int, block, column int) (subset int) {
+	words := e.Bits()
 	for tooth := range c.teeth {
-		subset |= int(e.Bit((block*c.teeth+tooth)*c.columns+column)) << tooth
+		if bit := uint((block*c.teeth+tooth)*c.columns + column); bit/wordBits < uint(len(words)) {
+			subset |= int(words[bit/wordBits]>>(bit%wordBits)&1) << tooth
+		}
 	}
 	return subset
 }

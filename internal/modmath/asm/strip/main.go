@@ -1,4 +1,4 @@
-// Command asm writes modmath's amd64 inner loops. Run it with go generate.
+// Command strip writes modmath's amd64 inner loops. Run it with go generate.
 //
 // Both loops keep eight limbs of the sum in registers. A row adds one limb
 // times eight limbs to that window, on the two carry chains of ADX, and shifts

@@ -118,7 +118,7 @@ func bodyMessage(id Hash, kind Kind, content []byte) []byte {
 func (e *Election) openBody(entry *Entry, role string, key [32]byte) (*wire.Reader, error) {
 	if n := len(entry.Body) - ed25519.SignatureSize; n >= 0 {
 		content := entry.Body[:n]
-		if curve.Verify(curve.Signed{Key: key, Message: bodyMessage(e.ID, entry.Kind, content), Signature: [64]byte(entry.Body[n:])}) {
+		if (curve.Signed{Key: key, Message: bodyMessage(e.ID, entry.Kind, content), Signature: [64]byte(entry.Body[n:])}).Verify() {
 			return wire.NewReader(content), nil
 		}
 	}

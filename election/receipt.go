@@ -74,7 +74,7 @@ func (e *Election) CheckReceipt(r *Receipt) (*Entry, Checkpoint, error) {
 	}
 	entry, err := e.ParseEntry(r.Index, r.Entry)
 	if err != nil || entry.Ballot == nil ||
-		!curve.Verify(curve.Signed{Key: e.CollectorKey, Message: e.stampMessage(entry), Signature: entry.Stamp}) {
+		!(curve.Signed{Key: e.CollectorKey, Message: e.stampMessage(entry), Signature: entry.Stamp}).Verify() {
 		return nil, checkpoint, reject("receipt", "the receipt does not hold a ballot that the collector signed")
 	}
 	if tlog.CheckRecord(r.Proof, int64(checkpoint.Size), tlog.Hash(checkpoint.Root), int64(r.Index), tlog.RecordHash(r.Entry)) != nil {

@@ -34,14 +34,9 @@ func (b *Basis) SumVarTime(scalars []*Scalar) *Point {
 	if len(b.Points) > maxTabled {
 		return SumVarTime(scalars, b.Points[first:])
 	}
-	tables, digits := b.multiples()[first:], make([][32]int8, len(scalars))
+	tables, digits := b.multiples()[first:], make([][32]int16, len(scalars))
 	for i, s := range scalars {
-		// Signed digits in base 256. A scalar is below 2^253, so none is left over.
-		carry := 0
-		for j, v := range s.Bytes() {
-			digit := int(v) + carry
-			digits[i][j], carry = int8(digit), (digit+128)>>8
-		}
+		signedDigits(digits[i][:], s.Bytes(), 8)
 	}
 	sum := Identity()
 	for j := 31; j >= 0; j-- {

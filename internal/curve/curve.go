@@ -76,6 +76,9 @@ func RandomScalar() *Scalar {
 
 // SumVarTime returns Σ scalars[i]·points[i], for public scalars.
 func SumVarTime(scalars []*Scalar, points []*Point) *Point {
+	if len(points) >= bucketsFrom {
+		return bucketSum(Identity(), scalars, points)
+	}
 	return Identity().VarTimeMultiScalarMult(scalars, points)
 }
 

@@ -1,6 +1,13 @@
 package curve
 
-import "github.com/hdevalence/ed25519consensus"
+import (
+	"crypto/rand"
+	"crypto/sha512"
+	"slices"
+
+	"filippo.io/edwards25519"
+	"github.com/hdevalence/ed25519consensus"
+)
 
 // A Signed is a message with its Ed25519 signature.
 type Signed struct {
@@ -9,15 +16,49 @@ type Signed struct {
 	Signature [64]byte
 }
 
-// Verify reports whether every signature is good under the rules of ZIP 215, by
+// Verify reports whether the signature is good under the rules of ZIP 215, by
 // which a batch and its single checks always agree.
+func (s Signed) Verify() bool { return ed25519consensus.Verify(s.Key[:], s.Message, s.Signature[:]) }
+
+// Verify reports whether every signature is good. With a random 128-bit z for each,
+// it tests 8·(Σ z·R + Σ zk·A - (Σ z·s)·B) = 0. Neighbours with the same key A, such
+// as the collector's stamps, share one term.
 func Verify(all ...Signed) bool {
 	if len(all) == 1 {
-		return ed25519consensus.Verify(all[0].Key[:], all[0].Message, all[0].Signature[:])
+		return all[0].Verify()
 	}
-	v := ed25519consensus.NewPreallocatedBatchVerifier(len(all))
-	for i := range all {
-		v.Add(all[i].Key[:], all[i].Message, all[i].Signature[:])
+	base := edwards25519.NewScalar()
+	scalars, points := []*edwards25519.Scalar{base}, []*edwards25519.Point{edwards25519.NewGeneratorPoint()}
+	var ofKey *edwards25519.Scalar
+	for i, signed := range all {
+		if i == 0 || signed.Key != all[i-1].Key {
+			key, err := new(edwards25519.Point).SetBytes(signed.Key[:])
+			if err != nil {
+				return false
+			}
+			ofKey = edwards25519.NewScalar()
+			scalars, points = append(scalars, ofKey), append(points, key)
+		}
+		r, badR := new(edwards25519.Point).SetBytes(signed.Signature[:32])
+		s, badS := edwards25519.NewScalar().SetCanonicalBytes(signed.Signature[32:])
+		if badR != nil || badS != nil {
+			return false
+		}
+		var weight [32]byte
+		rand.Read(weight[:16])
+		z, _ := edwards25519.NewScalar().SetCanonicalBytes(weight[:])
+		digest := sha512.Sum512(slices.Concat(signed.Signature[:32], signed.Key[:], signed.Message))
+		k, _ := edwards25519.NewScalar().SetUniformBytes(digest[:])
+		ofKey.MultiplyAdd(z, k, ofKey)
+		base.Subtract(base, s.Multiply(z, s))
+		scalars, points = append(scalars, z), append(points, r)
 	}
-	return len(all) == 0 || v.Verify()
+	identity := edwards25519.NewIdentityPoint()
+	var sum *edwards25519.Point
+	if len(points) < bucketsFrom {
+		sum = edwards25519.NewIdentityPoint().VarTimeMultiScalarMult(scalars, points)
+	} else {
+		sum = bucketSum(identity, scalars, points)
+	}
+	return sum.MultByCofactor(sum).Equal(identity) == 1
 }

@@ -2,12 +2,14 @@ package batch
 
 import (
 	"context"
+	"slices"
 	"sync"
 )
 
 // A Queue hands concurrent requests to a function in groups. It never waits for
 // a group to fill: a lone request runs at once, and groups form only from the
-// requests that arrive while every worker is busy.
+// requests that arrive while a worker is busy. A further worker starts only
+// for a group of some size, since small groups cost more per request.
 type Queue[In, Out any] struct {
 	run           func([]In) []Out
 	workers, most int
@@ -33,7 +35,7 @@ func (q *Queue[In, Out]) Do(ctx context.Context, in In) (out Out, err error) {
 	r := request[In, Out]{in, make(chan Out, 1)}
 	q.mu.Lock()
 	q.waiting = append(q.waiting, r)
-	if q.busy < q.workers {
+	if q.busy < q.workers && q.worthwhile(q.busy) {
 		q.busy++
 		go q.work()
 	}
@@ -62,10 +64,17 @@ func (q *Queue[In, Out]) work() {
 func (q *Queue[In, Out]) take() []request[In, Out] {
 	q.mu.Lock()
 	defer q.mu.Unlock()
-	n := min(len(q.waiting), q.most)
-	group := q.waiting[:n:n]
-	if q.waiting = q.waiting[n:]; n == 0 {
-		q.busy, q.waiting = q.busy-1, nil
+	if !q.worthwhile(q.busy - 1) {
+		q.busy--
+		return nil
 	}
+	n := min(len(q.waiting), q.most)
+	group := slices.Clone(q.waiting[:n])
+	q.waiting = slices.Delete(q.waiting, 0, n)
 	return group
+}
+
+// worthwhile reports whether there is work for a worker besides so many others.
+func (q *Queue[In, Out]) worthwhile(others int) bool {
+	return len(q.waiting) > 0 && (others == 0 || len(q.waiting) >= q.most/8)
 }

@@ -48,7 +48,7 @@ func publicRoutes(s *httpapi.Server, b *board.Board) {
 			return b.Credential(ctx, in.Reference, in.Body.Key)
 		})
 	cast := route("POST", "/ballots", "cast", "Cast a ballot; sending it again is safe")
-	cast.MaxBody = maxCast
+	cast.MaxBody, cast.Hot = maxCast, true
 	httpapi.Handle(s, cast, func(ctx context.Context, in *httpapi.ElectionWith[election.Cast]) (api.Ballot, error) {
 		return b.Cast(ctx, in.Reference, in.Body)
 	})

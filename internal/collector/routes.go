@@ -32,7 +32,9 @@ func (c *Collector) Routes(mux *http.ServeMux, token string, log *slog.Logger) {
 		func(ctx context.Context, in *httpapi.ElectionWith[collectorapi.Opening]) error {
 			return c.Open(ctx, in.Reference, in.Body)
 		})
-	httpapi.Handle(s, route("POST", "/ballots", "cast", "Check and commit ballots"),
+	cast := route("POST", "/ballots", "cast", "Check and commit ballots")
+	cast.Hot = true
+	httpapi.Handle(s, cast,
 		func(ctx context.Context, in *httpapi.ElectionWith[collectorapi.Batch]) ([]collectorapi.Verdict, error) {
 			return c.Cast(ctx, in.Reference, in.Body)
 		})

@@ -99,6 +99,9 @@ type Route struct {
 	Summary string
 	// MaxBody limits the request's body. The default is 1 MiB.
 	MaxBody int64
+	// Hot skips checking the body against its schema, which costs as much as a
+	// ballot's proofs. The handler must cope with missing fields.
+	Hot bool
 	// Check, if set, authenticates a bearer token before the body is read. The
 	// handler gets the context that it returns.
 	Check func(ctx context.Context, token string) (context.Context, error)
@@ -139,7 +142,7 @@ func HandleRaw[In, Out any](s *Server, route Route, handle func(context.Context,
 	method, path, _ := strings.Cut(route.Pattern, " ")
 	op := huma.Operation{
 		Method: method, Path: s.prefix + path, OperationID: route.ID, Summary: route.Summary,
-		MaxBodyBytes: route.MaxBody, BodyReadTimeout: time.Minute,
+		MaxBodyBytes: route.MaxBody, BodyReadTimeout: time.Minute, SkipValidateBody: route.Hot,
 	}
 	if route.Check != nil {
 		op.Security = []map[string][]string{{"token": {}}}

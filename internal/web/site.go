@@ -32,7 +32,7 @@ func New(mux *http.ServeMux, b *board.Board, log *slog.Logger) *Site {
 		s.assets[module.Name+".wasm"] = compressedAsset(module.Compressed())
 	}
 	s.Handle("GET /static/{name}", s.serveAsset)
-	s.Handle("GET /", func(http.ResponseWriter, *http.Request) error { return ErrNoPage })
+	s.Handle("/", func(http.ResponseWriter, *http.Request) error { return ErrNoPage })
 	return s
 }
 

@@ -18,16 +18,17 @@ program:
 	program/tools.sh build internal/solana/narad.so
 	sha256sum internal/solana/narad.so
 
-# Names every test that it skips for a missing program or data set.
+# Names every test that it skips for a missing program or data set. The arithmetic
+# runs a second time without assembly.
 test:
-	$(TEST) ./... | $(REPORT)
+	{ $(TEST) ./...; $(TEST) -tags purego ./internal/modmath ./paillier; } | $(REPORT)
 
 # The part of `make test` that runs the program on Solana's runtime.
 test-solana:
 	$(TEST) -run TestSolana ./... | $(REPORT)
 
-demo-solana:
-	internal/demo/solana.sh
+demo-solana: build
+	internal/demo/solana.sh ./narad
 
 lint:
 	$(GO) mod tidy -diff

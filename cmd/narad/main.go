@@ -52,7 +52,7 @@ func newRoot() *cobra.Command {
 			root.AddCommand(cmd)
 		}
 	}
-	section("Try it", demoCommand(), simulateCommand())
+	section("Try it", demoCommand(), simulateCommand(), benchCommand())
 	section("Organise", electionCommand(), rollCommand(), credentialsCommand(), registrarCommand(), paramsCommand())
 	section("Vote", voteCommand(), lookupCommand(), auditCommand())
 	section("Count and check", trusteeCommand(), verifyCommand(), recordCommand())

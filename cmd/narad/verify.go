@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"runtime/debug"
 	"slices"
 	"strings"
 
@@ -59,6 +60,9 @@ func verifyCommand() *cobra.Command {
 			"If the election is recorded on Solana, --solana compares the record with the chain, and\n" +
 			"names any ballot that was inserted, dropped or changed.",
 		RunE: func(cmd *cobra.Command, args []string) error {
+			if os.Getenv("GOGC") == "" {
+				debug.SetGCPercent(40) // the default would double what each voter takes
+			}
 			opts := record.Options{Progress: progress("Verifying")}
 			if cmd.Flags().Changed("id") {
 				if err := opts.Election.UnmarshalText([]byte(id)); err != nil {

@@ -36,6 +36,8 @@ type Simulation struct {
 	Record string
 	// Progress returns the progress function of a phase that is starting.
 	Progress func(phase string) func(done, total uint64)
+	// Vote, if set, casts the ballots in place of the rows' answers.
+	Vote func(context.Context, client.Election, *client.Booth) error
 
 	dir   string
 	link  api.Link

@@ -30,6 +30,9 @@ func (s *Simulation) vote(ctx context.Context, total uint64) error {
 	if err != nil {
 		return err
 	}
+	if s.Vote != nil {
+		return s.Vote(ctx, s.board, booth)
+	}
 	size := min(waveVoters, max(runtime.GOMAXPROCS(0), waveBytes/booth.Scheme.Size()))
 	casting, ctx := errgroup.WithContext(ctx)
 	casting.SetLimit(1)

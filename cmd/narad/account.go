@@ -35,6 +35,7 @@ func onAccount(cmd *cobra.Command, act func(context.Context, *account.Accounts, 
 		return err
 	}
 	cmd.Flags().StringVar(&config.Data, "data", defaultData, "the board's data `folder`")
+	databaseFlag(cmd, &config)
 	return fromEnvironment(cmd)
 }
 

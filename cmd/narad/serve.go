@@ -47,6 +47,7 @@ func serveCommand() *cobra.Command {
 	cmd := &cobra.Command{Use: "serve", Short: "Run the board, and the collector unless one is named"}
 	cmd.Flags().StringVar(&config.Listen, "listen", defaultListen, "`address` to listen on")
 	cmd.Flags().StringVar(&config.Data, "data", defaultData, "`folder` for the databases and the collector's keys")
+	databaseFlag(cmd, &config)
 	cmd.Flags().StringVar(&config.URL, "url", "", "public `address` of the board, for links")
 	cmd.Flags().StringVar(&config.Collector, "collector", "", "`URL` of a collector that runs apart")
 	cmd.Flags().StringVar(&config.CollectorToken, "collector-token", "", "that collector's `token`")
@@ -64,6 +65,7 @@ func collectorCommand() *cobra.Command {
 	}
 	cmd.Flags().StringVar(&config.Listen, "listen", "127.0.0.1:8081", "`address` to listen on")
 	cmd.Flags().StringVar(&config.Data, "data", "narad-collector", "`folder` for the database and the keys")
+	databaseFlag(cmd, &config)
 	cmd.Flags().StringVar(&config.CollectorToken, "collector-token", "", "`token` to ask of the board")
 	return group("collector", "Run a collector", serverCommand(cmd, &config, server.StartCollector))
 }
@@ -79,4 +81,8 @@ func mailFlags(cmd *cobra.Command, config *mail.Config) {
 	cmd.Flags().StringVar(&config.SMTP, "smtp", "", "`URL` of a mail server: smtps://USER:PASSWORD@HOST, or smtp://... for STARTTLS")
 	cmd.Flags().StringVar(&config.From, "mail-from", "", "`address` that mail comes from")
 	cmd.Flags().IntVar(&config.PerMinute, "mail-per-minute", mail.DefaultPerMinute, "most messages to send in a minute")
+}
+
+func databaseFlag(cmd *cobra.Command, config *server.Config) {
+	cmd.Flags().StringVar(&config.Database, "database", "", "postgres:// `URL` of a database, in place of SQLite files in the data folder")
 }

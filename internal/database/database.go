@@ -20,7 +20,7 @@ import (
 // A DB is a database. Its own Querier methods only read; writes go through Update.
 type DB struct {
 	Querier
-	readers, writer *pool
+	readers, writer *pool // one and the same on PostgreSQL
 }
 
 // A pool is a set of connections with the statements prepared on them.
@@ -42,9 +42,16 @@ func Open(ctx context.Context, path string, schemas ...Schema) (*DB, error) {
 	if err != nil {
 		return nil, fmt.Errorf("opening the database %s: %w", path, err)
 	}
+	return db.prepare(ctx, path, schemas, goose.DialectSQLite3)
+}
+
+// Postgres reports whether the database is PostgreSQL.
+func (db *DB) Postgres() bool { return db.readers == db.writer }
+
+func (db *DB) prepare(ctx context.Context, name string, schemas []Schema, dialect goose.Dialect) (*DB, error) {
 	for _, schema := range schemas {
-		if err := db.migrate(ctx, schema); err != nil {
-			return nil, errors.Join(fmt.Errorf("preparing the database %s: %w", path, err), db.Close())
+		if err := db.migrate(ctx, schema, dialect); err != nil {
+			return nil, errors.Join(fmt.Errorf("preparing the database %s: %w", name, err), db.Close())
 		}
 	}
 	return db, nil
@@ -80,12 +87,12 @@ func openSQLite(path string) (*DB, error) {
 	return &DB{Querier{pool: readers}, readers, writer}, nil
 }
 
-func (db *DB) migrate(ctx context.Context, schema Schema) error {
+func (db *DB) migrate(ctx context.Context, schema Schema, dialect goose.Dialect) error {
 	files, err := fs.Sub(schema.Migrations, "migrations")
 	if err != nil {
 		return err
 	}
-	provider, err := goose.NewProvider(goose.DialectSQLite3, db.writer.DB, files, goose.WithTableName(schema.Name+"_version"))
+	provider, err := goose.NewProvider(dialect, db.writer.DB, files, goose.WithTableName(schema.Name+"_version"))
 	if err != nil {
 		return err
 	}
@@ -122,9 +129,12 @@ func (db *DB) Write(ctx context.Context, query string, args ...any) error {
 	return db.Update(ctx, func(q Querier) error { return q.Exec(ctx, query, args...) })
 }
 
-// Scrub empties the write-ahead log, which still holds the rows that earlier
+// Scrub empties SQLite's write-ahead log, which still holds the rows that earlier
 // transactions erased.
 func (db *DB) Scrub(ctx context.Context) error {
+	if db.Postgres() {
+		return nil
+	}
 	var busy, frames, moved int
 	err := db.writer.QueryRowContext(ctx, "PRAGMA wal_checkpoint(TRUNCATE)").Scan(&busy, &frames, &moved)
 	if err == nil && busy != 0 {

@@ -34,9 +34,7 @@ import (
 
 // Names in a data folder.
 const (
-	boardDatabase     = "board.db"
-	collectorDatabase = "collector.db"
-	collectorKeys     = "collector-keys"
+	collectorKeys = "collector-keys"
 	// CollectorTokenFile holds the token that a collector asks of its board.
 	CollectorTokenFile = "collector.token"
 )
@@ -45,6 +43,8 @@ const (
 type Config struct {
 	Listen string
 	Data   string // folder
+	// Database is a PostgreSQL URL, or "" for SQLite files in Data.
+	Database string
 	// URL is the board's public address. The default is made from Listen.
 	URL string
 	// Collector is the address of a collector that runs apart, and CollectorToken
@@ -126,8 +126,8 @@ func localURL(addr *net.TCPAddr) string {
 	return "http://" + addr.String()
 }
 
-func (s *Server) open(name string, schemas []database.Schema) (*database.DB, error) {
-	db, err := database.Open(s.ctx, filepath.Join(s.config.Data, name), schemas...)
+func (s *Server) open(role Role) (*database.DB, error) {
+	db, err := s.config.OpenDatabase(s.ctx, role)
 	if err == nil {
 		s.databases = append(s.databases, db)
 	}
@@ -150,11 +150,11 @@ func (s *Server) collectorToken() (string, error) {
 }
 
 func (s *Server) addCollector(mux *http.ServeMux, token string) error {
-	db, err := s.open(collectorDatabase, collector.Schemas)
+	db, err := s.open(CollectorRole)
 	if err != nil {
 		return err
 	}
-	c, err := collector.New(db, filepath.Join(s.config.Data, collectorKeys), s.config.Now)
+	c, err := collector.New(db, s.config.KeyDir(), s.config.Now)
 	if err == nil {
 		c.Routes(mux, token, s.config.Log)
 	}
@@ -182,7 +182,7 @@ func (s *Server) addBoard(mux *http.ServeMux) error {
 	if err != nil {
 		return err
 	}
-	db, err := s.open(boardDatabase, append([]database.Schema{mail.Schema, outbox.Schema}, board.Schemas...))
+	db, err := s.open(BoardRole)
 	if err != nil {
 		return err
 	}
@@ -234,15 +234,4 @@ func (s *Server) Close() (err error) {
 		err = errors.Join(err, db.Close())
 	}
 	return err
-}
-
-// OpenAccounts opens the accounts of the board whose data folder config names,
-// whether or not it is running.
-func OpenAccounts(ctx context.Context, config Config) (*account.Accounts, *database.DB, error) {
-	path := filepath.Join(config.Data, boardDatabase)
-	if _, err := os.Stat(path); err != nil {
-		return nil, nil, fmt.Errorf("there is no board in the folder %s; run `narad serve` first, or name its folder with --data", config.Data)
-	}
-	db, err := database.Open(ctx, path, board.Schemas...)
-	return account.New(db, time.Now), db, err
 }

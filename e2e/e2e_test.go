@@ -16,7 +16,7 @@ func TestBrowser(t *testing.T) {
 		}
 	}
 	if _, err := os.Stat("../node_modules/playwright-core"); err != nil {
-		t.Skip("needs Playwright; run `npm ci`")
+		t.Skip("needs Playwright; run `npm install`")
 	}
 	binary := filepath.Join(t.TempDir(), "narad")
 	if out, err := exec.Command("go", "build", "-o", binary, "narad/cmd/narad").CombinedOutput(); err != nil {

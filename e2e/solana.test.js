@@ -11,7 +11,7 @@ import { eventually, inspect, start } from "./harness.js";
 import { follow } from "./organiser-steps.js";
 
 const root = join(import.meta.dirname, "..");
-const skip = !existsSync(join(root, "node_modules/litesvm")) && "litesvm is missing; run `npm ci`";
+const skip = !existsSync(join(root, "node_modules/litesvm")) && "litesvm is missing; run `npm install`";
 
 test("an organiser records an election on Solana, and a voter finds the transaction", { skip }, async (t) => {
   const chain = spawn(process.execPath, [join(root, "internal/solana/localchain/server.js"), "--slot-ms=30", "--finality-slots=5", "--until-stdin-closes"]);

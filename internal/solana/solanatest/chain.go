@@ -103,7 +103,7 @@ func (c *Chain) startLocal() string {
 		root = filepath.Dir(root)
 	}
 	if !exists(root, "node_modules/litesvm") {
-		c.t.Skip("litesvm is missing; run `npm ci`")
+		c.t.Skip("litesvm is missing; run `npm install`")
 	}
 	cmd := exec.Command("node", filepath.Join(root, "internal/solana/localchain/server.js"), "--slot-ms=10", "--finality-slots=5", "--until-stdin-closes")
 	cmd.Stderr = os.Stderr

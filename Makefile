@@ -4,10 +4,13 @@ STRICT ?=
 TEST = $(GO) test -json -timeout 20m
 REPORT = $(GO) run ./internal/testreport $(if $(STRICT),-strict)
 
-.PHONY: build wasm program test test-solana demo-solana lint
+.PHONY: build dist wasm program test test-race test-solana demo-solana fuzz lint
 
 build:
 	CGO_ENABLED=0 $(GO) build -trimpath -o narad ./cmd/narad
+
+dist:
+	deploy/dist.sh dist
 
 # Builds the committed WebAssembly modules again, and prints their hashes.
 wasm:
@@ -23,12 +26,21 @@ program:
 test:
 	{ $(TEST) ./...; $(TEST) -tags purego ./internal/modmath ./paillier; } | $(REPORT)
 
+test-race:
+	$(TEST) -race ./... | $(REPORT)
+
 # The part of `make test` that runs the program on Solana's runtime.
 test-solana:
 	$(TEST) -run TestSolana ./... | $(REPORT)
 
 demo-solana: build
 	internal/demo/solana.sh ./narad
+
+FUZZTIME ?= 10m
+fuzz:
+	for target in $$($(GO) test -list ^Fuzz ./internal/fuzz | grep ^Fuzz); do \
+		$(GO) test -run ^$$ -fuzz ^$$target$$ -fuzztime $(FUZZTIME) -fuzzminimizetime 10x ./internal/fuzz || exit; \
+	done
 
 lint:
 	$(GO) mod tidy -diff
@@ -37,4 +49,4 @@ lint:
 	npx eslint .
 	npx tsc
 	program/tools.sh lint
-	shellcheck .ci/run program/tools.sh internal/demo/solana.sh
+	shellcheck .ci/run deploy/dist.sh program/tools.sh internal/demo/solana.sh

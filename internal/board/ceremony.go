@@ -35,6 +35,8 @@ func readSeats(ctx context.Context, q database.Querier, f *file) (seats []api.Tr
 	return seats, err
 }
 
+func vacant(seat api.Trustee) bool { return seat.Identity == nil }
+
 func noteSeat(ctx context.Context, q database.Querier, reference string, number int, note string) error {
 	return q.Exec(ctx, `UPDATE seats SET note = $3 WHERE election = $1 AND number = $2`, reference, number, note)
 }
@@ -45,7 +47,7 @@ func restartCeremony(ctx context.Context, q database.Querier, f *file) error {
 	if err != nil {
 		return err
 	}
-	if slices.ContainsFunc(seats, func(s api.Trustee) bool { return s.Identity == nil }) {
+	if slices.ContainsFunc(seats, vacant) {
 		return q.Exec(ctx, `UPDATE elections SET ceremony = NULL WHERE reference = $1`, f.reference)
 	}
 	group, err := f.definition.Group()
@@ -130,6 +132,13 @@ func (b *Board) ceremony(ctx context.Context, f *file, invitations bool) (c api.
 	_, c.Quorum = f.definition.Committee()
 	if c.Trustees, err = readSeats(ctx, b.DB.Querier, f); err != nil {
 		return c, err
+	}
+	// The last trustee may have joined between reading the election and its seats.
+	if f.ceremony == nil && !slices.ContainsFunc(c.Trustees, vacant) {
+		if f, err = b.file(ctx, f.reference); err != nil {
+			return c, err
+		}
+		return b.ceremony(ctx, f, invitations)
 	}
 	var waiting []int
 	if f.ceremony != nil {

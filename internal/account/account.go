@@ -33,7 +33,9 @@ type Accounts struct {
 }
 
 // New returns the accounts in db, which must have Schema.
-func New(db *database.DB, now func() time.Time) *Accounts { return &Accounts{db, now} }
+func New(db *database.DB, now func() time.Time) *Accounts {
+	return &Accounts{db.Serial("accounts"), now}
+}
 
 func normalise(email string) string { return strings.ToLower(strings.TrimSpace(email)) }
 

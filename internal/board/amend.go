@@ -47,10 +47,11 @@ var likeEscaper = strings.NewReplacer(`\`, `\\`, `%`, `\%`, `_`, `\_`)
 // SearchVoters returns a page of voters in the list's order, and whether there are
 // more in the direction of the search.
 func (m *Managed) SearchVoters(ctx context.Context, s VoterSearch) (voters []api.Voter, more bool, err error) {
-	// SQLite ignores the case of ASCII letters only, so names are tried in each usual spelling.
-	const matching = `($4 = '%%' OR p.email LIKE $4 ESCAPE '\' OR p.member LIKE $7 ESCAPE '\' OR p.name LIKE $7 ESCAPE '\'
-			OR p.name LIKE $4 ESCAPE '\' OR p.name LIKE $5 ESCAPE '\' OR p.name LIKE $6 ESCAPE '\')
-		AND $8 <> CASE WHEN c.sequence > 0 THEN 'no' ELSE 'yes' END AND `
+	// A database may know the case of ASCII letters only, so names are tried in each usual spelling.
+	const matching = `($4 = '%%' OR p.email LIKE $4 ESCAPE '\' OR LOWER(p.member) LIKE LOWER($7) ESCAPE '\'
+			OR LOWER(p.name) LIKE LOWER($7) ESCAPE '\' OR LOWER(p.name) LIKE $4 ESCAPE '\'
+			OR LOWER(p.name) LIKE LOWER($5) ESCAPE '\' OR LOWER(p.name) LIKE LOWER($6) ESCAPE '\')
+		AND $8 <> CASE WHEN ` + hasVoted + ` THEN 'no' ELSE 'yes' END AND `
 	query, from := selectVoters+matching+`p.number > $2 ORDER BY p.number LIMIT $3`, s.After
 	if s.Before > 0 {
 		query, from = selectVoters+matching+`p.number < $2 ORDER BY p.number DESC LIMIT $3`, s.Before
@@ -137,8 +138,8 @@ func (m *Managed) removeVoters(ctx context.Context, first, last uint64) (removed
 		}
 		var weight uint64
 		err := r.q.Each(ctx, database.Into{&weight}, func() { removed, r.voters, r.weight = removed+1, r.voters-1, r.weight-weight }, `
-			DELETE FROM people WHERE election = $1 AND number IN (
-				SELECT number FROM people WHERE election = $1 AND number BETWEEN $2 AND $3 ORDER BY number LIMIT $4)
+			DELETE FROM people WHERE election = $1 AND number BETWEEN $2 AND (SELECT MAX(number) FROM (
+				SELECT number FROM people WHERE election = $1 AND number BETWEEN $2 AND $3 ORDER BY number LIMIT $4) batch)
 			RETURNING weight`, m.Reference, first, last, removeBatch)
 		return err
 	})

@@ -29,6 +29,7 @@ func (b *Board) enrol(ctx context.Context, f *file, rules *election.Rules) error
 	d := b.desk(f.reference)
 	d.enrolling.Lock()
 	defer d.enrolling.Unlock()
+	var last election.RollChange
 	for conflicts := 0; ; {
 		waiting, err := b.pending(ctx, rules)
 		if err != nil || len(waiting) == 0 {
@@ -44,6 +45,9 @@ func (b *Board) enrol(ctx context.Context, f *file, rules *election.Rules) error
 		}
 		if len(change.Additions)+len(change.Replacements) == 0 {
 			continue
+		}
+		if change.Number != last.Number { // the roll has moved on, perhaps through another replica
+			last, conflicts = change, 0
 		}
 		_, err = b.order(ctx, log, change.Sign(rules.ID, f.registrar))
 		// Another change came first, or a voter used the credential: look again.

@@ -194,6 +194,10 @@ func (c *ImportCounts) count(v roll.Voter, listed uint64) bool {
 
 func (m *Managed) editImport(ctx context.Context, id string, change func(*register, *file, *Import) error) error {
 	return m.editPeople(ctx, func(r *register, f *file) error {
+		// The lock keeps saveImport from bringing back an import that is erased meanwhile.
+		if err := r.q.Exec(ctx, `UPDATE imports SET partial = partial WHERE election = $1`, m.Reference); err != nil {
+			return err
+		}
 		i, err := readImport(ctx, r.q, m.Reference, m.board.Now())
 		if err != nil || i == nil || i.ID != id {
 			return cmp.Or(err, errNoImport)

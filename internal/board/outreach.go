@@ -19,9 +19,8 @@ func (b *Board) Contacts(ctx context.Context, reference string, after uint64, li
 func (b *Board) Contact(ctx context.Context, reference string, number uint64) (api.Voter, error) {
 	voters, err := (&Managed{b, reference}).voters(ctx, `
 		SELECT p.number, p.email, p.name, p.member, p.weight,
-			CASE WHEN p.next_code IS NULL THEN COALESCE(p.code, '') ELSE '' END, COALESCE(c.sequence, 0) > 0
-		FROM people p LEFT JOIN credentials c ON c.election = p.election AND c.public_key = p.public_key
-		WHERE p.election = $1 AND p.number = $2`, min(number, 1<<62))
+			CASE WHEN p.next_code IS NULL THEN COALESCE(p.code, '') ELSE '' END, `+hasVoted+`
+		FROM people p WHERE p.election = $1 AND p.number = $2`, min(number, 1<<62))
 	if err != nil || len(voters) == 0 {
 		return api.Voter{}, err
 	}

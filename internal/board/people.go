@@ -162,9 +162,12 @@ func (m *Managed) issue(ctx context.Context) error {
 // VotersPerPage is the most voters in one answer.
 const VotersPerPage = 5000
 
+// hasVoted is no join, which a planner with stale statistics could run over the whole roll.
+const hasVoted = `COALESCE((SELECT c.sequence FROM credentials c WHERE c.election = p.election AND c.public_key = p.public_key), 0) > 0`
+
 const selectVoters = `
-	SELECT p.number, p.email, p.name, p.member, p.weight, COALESCE(p.code, ''), COALESCE(c.sequence, 0) > 0
-	FROM people p LEFT JOIN credentials c ON c.election = p.election AND c.public_key = p.public_key WHERE p.election = $1 AND `
+	SELECT p.number, p.email, p.name, p.member, p.weight, COALESCE(p.code, ''), ` + hasVoted + `
+	FROM people p WHERE p.election = $1 AND `
 
 func (m *Managed) voters(ctx context.Context, query string, args ...any) ([]api.Voter, error) {
 	f, err := m.board.file(ctx, m.Reference)

@@ -25,6 +25,10 @@ func (m *Managed) Organisers(ctx context.Context) (team []account.Account, err e
 // voids the links to join, which that account may have made.
 func (m *Managed) RemoveOrganiser(ctx context.Context, id string) error {
 	return m.board.edit(ctx, m.Reference, func(q database.Querier, _ *file) error {
+		// Links go first, as in joining, so that the account cannot slip back in.
+		if err := account.VoidJoinLinks(ctx, q, m.Reference); err != nil {
+			return err
+		}
 		if err := q.Exec(ctx, `DELETE FROM organisers WHERE election = $1 AND account = $2`, m.Reference, id); err != nil {
 			return err
 		}
@@ -35,6 +39,6 @@ func (m *Managed) RemoveOrganiser(ctx context.Context, id string) error {
 		if !left {
 			return httpapi.Conflict("an election needs an organiser; add another one first")
 		}
-		return account.VoidJoinLinks(ctx, q, m.Reference)
+		return nil
 	})
 }

@@ -20,13 +20,15 @@ import (
 // A DB is a database. Its own Querier methods only read; writes go through Update.
 type DB struct {
 	Querier
-	readers, writer *pool // one and the same on PostgreSQL
+	readers, writer *pool
+	turn            string // the name given to Serial
 }
 
 // A pool is a set of connections with the statements prepared on them.
 type pool struct {
 	*sql.DB
-	statements sync.Map // query → *sql.Stmt
+	postgres   bool
+	statements sync.Map // query → *sql.Stmt, on SQLite
 }
 
 // A Schema is one package's tables, as a folder "migrations" of goose files.
@@ -46,7 +48,7 @@ func Open(ctx context.Context, path string, schemas ...Schema) (*DB, error) {
 }
 
 // Postgres reports whether the database is PostgreSQL.
-func (db *DB) Postgres() bool { return db.readers == db.writer }
+func (db *DB) Postgres() bool { return db.writer.postgres }
 
 func (db *DB) prepare(ctx context.Context, name string, schemas []Schema, dialect goose.Dialect) (*DB, error) {
 	for _, schema := range schemas {
@@ -84,7 +86,7 @@ func openSQLite(path string) (*DB, error) {
 	if err != nil {
 		return nil, errors.Join(err, writer.Close())
 	}
-	return &DB{Querier{pool: readers}, readers, writer}, nil
+	return &DB{Querier: Querier{pool: readers}, readers: readers, writer: writer}, nil
 }
 
 func (db *DB) migrate(ctx context.Context, schema Schema, dialect goose.Dialect) error {
@@ -109,28 +111,51 @@ func (db *DB) migrate(ctx context.Context, schema Schema, dialect goose.Dialect)
 // Close closes the database.
 func (db *DB) Close() error { return errors.Join(db.readers.Close(), db.writer.Close()) }
 
-// Update runs change in a transaction. If it returns nil, the change is durable;
+// Serial returns a handle on the same database whose transactions take turns with
+// those of every handle of that name, in any process.
+func (db *DB) Serial(name string) *DB {
+	serial := *db
+	serial.turn = name
+	return &serial
+}
+
+// Update runs change once, in a transaction. If it returns nil, the change is durable;
 // if change fails, nothing has changed. Change must use only the Querier that it
 // is given.
+//
+// On PostgreSQL transactions overlap, so a change that reads before it writes needs
+// Serial, or must first lock a row by updating it. Rows are locked in the order logs,
+// elections, all others.
 func (db *DB) Update(ctx context.Context, change func(Querier) error) error {
 	tx, err := db.writer.BeginTx(ctx, nil)
 	if err != nil {
-		return err
+		return mark(err)
 	}
 	defer func() { _ = tx.Rollback() }()
-	if err := change(Querier{tx: &transaction{tx, map[string]*sql.Stmt{}}}); err != nil {
+	q := Querier{db.writer, &transaction{tx, map[string]*sql.Stmt{}}}
+	if db.turn != "" && db.Postgres() {
+		if err := q.Exec(ctx, `SELECT pg_advisory_xact_lock(hashtext(current_schema()), hashtext($1))`, db.turn); err != nil {
+			return err
+		}
+	}
+	if err := change(q); err != nil {
 		return err
 	}
-	return tx.Commit()
+	return mark(tx.Commit())
 }
 
-// Write runs one statement in a transaction of its own.
+// Write runs one statement in a transaction of its own, and again if that was
+// undone to end a deadlock.
 func (db *DB) Write(ctx context.Context, query string, args ...any) error {
-	return db.Update(ctx, func(q Querier) error { return q.Exec(ctx, query, args...) })
+	for {
+		if err := db.Update(ctx, func(q Querier) error { return q.Exec(ctx, query, args...) }); !deadlocked(err) {
+			return err
+		}
+	}
 }
 
 // Scrub empties SQLite's write-ahead log, which still holds the rows that earlier
-// transactions erased.
+// transactions erased. PostgreSQL has no such command.
 func (db *DB) Scrub(ctx context.Context) error {
 	if db.Postgres() {
 		return nil

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"time"
 
 	"github.com/jackc/pgx/v5"
@@ -12,10 +13,27 @@ import (
 )
 
 const (
-	postgresConnections = 16
+	// postgresConnections is the size of each pool. Writers have their own, so that
+	// those who wait for a lock keep no reader waiting.
+	postgresConnections = 8
 	// migrationLock is the advisory lock under which replicas migrate in turn: "narad".
 	migrationLock = 0x6e61726164
 )
+
+// sessionSettings override the server's defaults.
+var sessionSettings = map[string]string{
+	"synchronous_commit":            "on", // a commit is on disk when it returns
+	"default_transaction_isolation": "read committed",
+	"client_encoding":               "UTF8",
+	// A replica that hangs must not keep an election locked.
+	"idle_in_transaction_session_timeout": "2min",
+	// An election grows from nothing to millions of rows faster than the statistics
+	// follow. Every query has its index, so plans must not depend on them.
+	"plan_cache_mode":   "force_generic_plan",
+	"enable_seqscan":    "off",
+	"enable_bitmapscan": "off",
+	"jit":               "off",
+}
 
 // OpenPostgres is Open for a PostgreSQL database. The tables lie in a schema of
 // their own, named space, so a board and a collector can share one database.
@@ -26,8 +44,7 @@ func OpenPostgres(ctx context.Context, url, space string, schemas ...Schema) (*D
 	}
 	name := fmt.Sprintf("%s on %s", config.Database, config.Host)
 	config.RuntimeParams["search_path"] = space
-	// Whatever the server's default, a commit must be on disk when it returns.
-	config.RuntimeParams["synchronous_commit"] = "on"
+	maps.Copy(config.RuntimeParams, sessionSettings)
 	if config.ConnectTimeout == 0 {
 		config.ConnectTimeout = 10 * time.Second
 	}
@@ -36,11 +53,21 @@ func OpenPostgres(ctx context.Context, url, space string, schemas ...Schema) (*D
 		return nil, fmt.Errorf("opening the database %s: %w", name, err)
 	}
 	defer conn.Close(context.WithoutCancel(ctx)) // which frees the lock
+	if encoding := conn.PgConn().ParameterStatus("server_encoding"); encoding != "UTF8" {
+		return nil, fmt.Errorf("the database %s has the encoding %s; create one with `createdb --encoding UTF8 --template template0`", name, encoding)
+	}
 	if _, err := conn.Exec(ctx, fmt.Sprintf("SELECT pg_advisory_lock(%d); CREATE SCHEMA IF NOT EXISTS %s", migrationLock, pgx.Identifier{space}.Sanitize())); err != nil {
 		return nil, fmt.Errorf("preparing the database %s: %w; its user must own it", name, err)
 	}
-	shared := &pool{DB: stdlib.OpenDB(*config)}
-	shared.SetMaxOpenConns(postgresConnections)
-	shared.SetMaxIdleConns(postgresConnections)
-	return (&DB{Querier{pool: shared}, shared, shared}).prepare(ctx, name, schemas, goose.DialectPostgres)
+	open := func() *pool {
+		p := &pool{DB: stdlib.OpenDB(*config), postgres: true}
+		p.SetMaxOpenConns(postgresConnections)
+		p.SetMaxIdleConns(postgresConnections)
+		return p
+	}
+	writer := open()
+	config = config.Copy()
+	config.RuntimeParams["default_transaction_read_only"] = "on"
+	readers := open()
+	return (&DB{Querier: Querier{pool: readers}, readers: readers, writer: writer}).prepare(ctx, name, schemas, goose.DialectPostgres)
 }

@@ -3,11 +3,15 @@ package database
 import (
 	"context"
 	"database/sql"
+	"database/sql/driver"
 	"errors"
+	"strings"
+	"unicode/utf8"
 )
 
 // A Querier runs queries, inside a transaction or outside. Queries are constant
-// strings with the placeholders $1, $2 and so on, and are prepared once.
+// strings with the placeholders $1, $2 and so on, and are prepared once. In a string
+// argument, NUL and invalid UTF-8 become U+FFFD, since PostgreSQL takes neither.
 type Querier struct {
 	pool *pool
 	tx   *transaction
@@ -16,6 +20,44 @@ type Querier struct {
 type transaction struct {
 	*sql.Tx
 	statements map[string]*sql.Stmt
+}
+
+// A runner is a pool or a transaction.
+type runner interface {
+	ExecContext(ctx context.Context, query string, args ...any) (sql.Result, error)
+	QueryContext(ctx context.Context, query string, args ...any) (*sql.Rows, error)
+}
+
+// prepared is the runner of one query.
+type prepared struct{ *sql.Stmt }
+
+func (p prepared) ExecContext(ctx context.Context, _ string, args ...any) (sql.Result, error) {
+	return p.Stmt.ExecContext(ctx, args...)
+}
+
+func (p prepared) QueryContext(ctx context.Context, _ string, args ...any) (*sql.Rows, error) {
+	return p.Stmt.QueryContext(ctx, args...)
+}
+
+// bind returns what runs a query, and the arguments as both databases take them.
+func (q Querier) bind(ctx context.Context, query string, args []any) (_ runner, values []any, err error) {
+	values = make([]any, len(args))
+	for i, arg := range args {
+		if values[i], err = driver.DefaultParameterConverter.ConvertValue(arg); err != nil {
+			return nil, nil, err
+		}
+		if text, ok := values[i].(string); ok && (!utf8.ValidString(text) || strings.Contains(text, "\x00")) {
+			values[i] = strings.ReplaceAll(strings.ToValidUTF8(text, "\uFFFD"), "\x00", "\uFFFD")
+		}
+	}
+	switch {
+	case !q.pool.postgres:
+		stmt, err := q.prepare(ctx, query)
+		return prepared{stmt}, values, mark(err)
+	case q.tx != nil: // PostgreSQL's driver keeps each connection's statements itself
+		return q.tx, values, nil
+	}
+	return q.pool, values, nil
 }
 
 func (q Querier) prepare(ctx context.Context, query string) (stmt *sql.Stmt, err error) {
@@ -46,14 +88,14 @@ func (q Querier) Exec(ctx context.Context, query string, args ...any) error {
 
 // Count is Exec, and returns how many rows the statement changed.
 func (q Querier) Count(ctx context.Context, query string, args ...any) (int64, error) {
-	stmt, err := q.prepare(ctx, query)
+	run, args, err := q.bind(ctx, query, args)
 	if err != nil {
 		return 0, err
 	}
 	// Statements are short. Watching ctx would cost a goroutine each.
-	result, err := stmt.ExecContext(context.WithoutCancel(ctx), args...)
+	result, err := run.ExecContext(context.WithoutCancel(ctx), query, args...)
 	if err != nil {
-		return 0, err
+		return 0, mark(err)
 	}
 	return result.RowsAffected()
 }
@@ -67,20 +109,20 @@ func (q Querier) Each(ctx context.Context, into Into, visit func(), query string
 	if err := ctx.Err(); err != nil {
 		return err
 	}
-	stmt, err := q.prepare(ctx, query)
+	run, args, err := q.bind(ctx, query, args)
 	if err != nil {
 		return err
 	}
-	rows, err := stmt.QueryContext(context.WithoutCancel(ctx), args...)
+	rows, err := run.QueryContext(context.WithoutCancel(ctx), query, args...)
 	if err != nil {
-		return err
+		return mark(err)
 	}
 	for err == nil && rows.Next() {
 		if err = rows.Scan(into...); err == nil {
 			visit()
 		}
 	}
-	return errors.Join(err, rows.Err(), rows.Close())
+	return errors.Join(err, mark(rows.Err()), mark(rows.Close()))
 }
 
 // Get scans the one row of a query, and reports whether there was one.

@@ -16,6 +16,7 @@ import (
 
 	"narad/api"
 	"narad/election"
+	"narad/internal/database"
 	"narad/internal/ledger"
 )
 
@@ -69,6 +70,9 @@ func Explain(log *slog.Logger, err error) *api.Error {
 	}
 	if errors.Is(err, ledger.ErrNoLog) {
 		return &api.Error{Status: http.StatusNotFound, Detail: ledger.ErrNoLog.Error()}
+	}
+	if errors.Is(err, database.ErrUnavailable) {
+		return Explain(log, Unavailable("the server cannot use its database right now; a change may or may not have been recorded, so try again shortly", err))
 	}
 	if !errors.Is(err, context.Canceled) {
 		log.Error("a request failed", "error", err)
@@ -169,7 +173,9 @@ func (s *Server) authenticate(check func(context.Context, string) (context.Conte
 		ctx, err := check(hc.Context(), token)
 		if err != nil {
 			e := Explain(s.log, err)
-			hc.SetHeader("WWW-Authenticate", "Bearer")
+			if hc.SetHeader("WWW-Authenticate", "Bearer"); e.Status == http.StatusServiceUnavailable {
+				hc.SetHeader("Retry-After", "2")
+			}
 			_ = huma.WriteErr(s.API, hc, e.Status, e.Detail)
 			return
 		}

@@ -138,12 +138,20 @@ func (m *Mailer) feedReminders(ctx context.Context, g mailing) error {
 
 // dropCalls drops a batch of the invitations and reminders that are still waiting.
 func (m *Mailer) dropCalls(ctx context.Context, reference string) (bool, error) {
-	const waiting = `SELECT election, kind, voter, entry FROM mails WHERE election = $1 AND state = 'queued' AND kind > $2 LIMIT $3`
-	found, err := m.db.Get(ctx, database.Into{new(string), new(int), new(int64), new(int64)}, waiting, reference, Receipt, 1)
-	if err != nil || !found {
+	var jobs []job
+	var j job
+	err := m.db.Each(ctx, database.Into{&j.kind, &j.voter, &j.entry}, func() { jobs = append(jobs, j) },
+		`SELECT kind, voter, entry FROM mails WHERE election = $1 AND state = 'queued' AND kind > $2 ORDER BY kind, due LIMIT $3`, reference, Receipt, feedBatch)
+	if err != nil || len(jobs) == 0 {
 		return false, err
 	}
-	return true, m.db.Write(ctx, `DELETE FROM mails WHERE (election, kind, voter, entry) IN (`+waiting+`)`, reference, Receipt, feedBatch)
+	return true, m.db.Update(ctx, func(q database.Querier) (err error) {
+		for i := 0; i < len(jobs) && err == nil; i++ {
+			err = q.Exec(ctx, `DELETE FROM mails WHERE election = $1 AND kind = $2 AND voter = $3 AND entry = $4 AND state <> 'sent'`,
+				reference, jobs[i].kind, jobs[i].voter, jobs[i].entry)
+		}
+		return err
+	})
 }
 
 // finish stops looking at an ended election, unless it has mail waiting.

@@ -46,7 +46,7 @@ type Mailer struct {
 
 // New returns the mailer of a board. It checks the settings, but does not connect.
 func New(ctx context.Context, b *board.Board, config Config) (_ *Mailer, err error) {
-	m := &Mailer{board: b, db: b.DB, perMinute: config.PerMinute, wake: make(chan struct{}, 1)}
+	m := &Mailer{board: b, db: b.DB.Serial("mail"), perMinute: config.PerMinute, wake: make(chan struct{}, 1)}
 	if config.SMTP == "" {
 		return m, nil
 	}

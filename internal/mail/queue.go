@@ -67,10 +67,6 @@ func (m *Mailer) claim(ctx context.Context, reference string) (l lease, err erro
 		return l, err
 	}
 	err = m.db.Update(ctx, func(q database.Querier) error {
-		// The lock on this row makes replicas claim in turn.
-		if err := q.Exec(ctx, `UPDATE mail_server SET id = id`); err != nil {
-			return err
-		}
 		if l.jobs, err = m.dueJobs(ctx, q, reference, l.taken); err != nil {
 			return err
 		}

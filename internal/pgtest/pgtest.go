@@ -42,7 +42,9 @@ func Database(t testing.TB) string {
 	t.Helper()
 	s, err := shared()
 	check(t, err)
-	return s.Database(t)
+	name := s.newDatabase(t)
+	t.Cleanup(func() { s.exec(t, "DROP DATABASE "+name+" WITH (FORCE)") })
+	return s.url(name)
 }
 
 // Start starts a server of the test's own, which syncs to disk, and stops when the
@@ -58,14 +60,24 @@ func Start(t testing.TB) *Server {
 // Database returns the URL of a new, empty database.
 func (s *Server) Database(t testing.TB) string {
 	t.Helper()
+	return s.url(s.newDatabase(t))
+}
+
+func (s *Server) newDatabase(t testing.TB) string {
+	t.Helper()
 	name := fmt.Sprint("test", s.databases.Add(1))
+	s.exec(t, "CREATE DATABASE "+name+" STRATEGY file_copy")
+	return name
+}
+
+func (s *Server) exec(t testing.TB, statement string) {
+	t.Helper()
 	ctx := context.Background()
 	conn, err := pgx.Connect(ctx, s.url("postgres"))
 	check(t, err)
 	defer conn.Close(ctx)
-	_, err = conn.Exec(ctx, "CREATE DATABASE "+name+" STRATEGY file_copy")
+	_, err = conn.Exec(ctx, statement)
 	check(t, err)
-	return s.url(name)
 }
 
 // Crash stops the server at once, with no checkpoint, so that it must recover.

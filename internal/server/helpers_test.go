@@ -18,8 +18,8 @@ import (
 	"narad/client"
 	"narad/election"
 	"narad/internal/collectorapi"
-	"narad/internal/database"
 	"narad/internal/electiontest"
+	"narad/internal/server"
 	"narad/internal/servertest"
 	"narad/internal/trusteeagent"
 	"narad/trustee"
@@ -139,19 +139,18 @@ func trusteeKey(agent *trusteeagent.Agent) *trustee.Key {
 // editCollector runs a statement on a stopped site's collector database.
 func editCollector(t *testing.T, s *servertest.Site, statement string) {
 	t.Helper()
-	db := value(database.Open(t.Context(), filepath.Join(s.CollectorDir, "collector.db")))
-	must(t, errors.Join(db.Write(t.Context(), statement), db.Close()))
+	s.Edit(server.CollectorRole, statement)
 }
 
 // backUpCollector copies the collector's database, and returns what restores the copy.
 func backUpCollector(t *testing.T, s *servertest.Site) (restore func()) {
-	path := filepath.Join(s.CollectorDir, "collector.db")
+	t.Helper()
 	s.Stop()
-	backup := value(os.ReadFile(path))
+	putBack := s.CopyDatabase(server.CollectorRole)
 	s.Resume()
 	return func() {
 		s.Stop()
-		must(t, os.WriteFile(path, backup, 0o600))
+		putBack()
 		s.Resume()
 	}
 }

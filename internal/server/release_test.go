@@ -66,7 +66,7 @@ func TestADamagedEnvelopeBlocksTheReleaseUntilItIsRestored(t *testing.T) {
 	says(t, &s.Log, "missing or damaged")
 	equal(t, "released", released(e)(), false)
 	s.Stop()
-	editCollector(t, s, `REPLACE INTO envelopes SELECT * FROM backup`)
+	editCollector(t, s, `UPDATE envelopes SET data = (SELECT data FROM backup WHERE position = envelopes.position)`)
 	s.Resume()
 	eventually(t, "the release", released(e))
 	equal(t, "totals", e.Count(), []uint64{1, 1, 0})

@@ -58,5 +58,8 @@ func OpenAccounts(ctx context.Context, config Config) (*account.Accounts, *datab
 		return nil, nil, fmt.Errorf("there is no board in the folder %s; run `narad serve` first, or name its folder with --data", config.Data)
 	}
 	db, err := config.OpenDatabase(ctx, BoardRole)
-	return account.New(db, time.Now), db, err
+	if err != nil {
+		return nil, nil, err
+	}
+	return account.New(db, time.Now), db, nil
 }

@@ -26,24 +26,25 @@ type Fault struct {
 type Proxy struct {
 	URL string
 
-	mu     sync.Mutex
-	target string
-	faults map[string]Fault
+	mu      sync.Mutex
+	targets []string // which take turns
+	calls   int
+	faults  map[string]Fault
 }
 
 // NewProxy starts a sound link to the server at a base URL.
 func NewProxy(t testing.TB, target string) *Proxy {
-	p := &Proxy{target: target, faults: map[string]Fault{}}
+	p := &Proxy{targets: []string{target}, faults: map[string]Fault{}}
 	running := httptest.NewServer(http.HandlerFunc(p.relay))
 	t.Cleanup(running.Close)
 	p.URL = running.URL
 	return p
 }
 
-func (p *Proxy) aim(target string) {
+func (p *Proxy) aim(targets ...string) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	p.target = target
+	p.targets = targets
 }
 
 // Break gives a fault to the calls whose path ends in suffix; "" is every call.
@@ -73,7 +74,8 @@ func (p *Proxy) route(path string) (target string, fault Fault) {
 	if fault = p.faults[longest]; fault.Once {
 		delete(p.faults, longest)
 	}
-	return p.target, fault
+	p.calls++
+	return p.targets[p.calls%len(p.targets)], fault
 }
 
 func (p *Proxy) relay(w http.ResponseWriter, r *http.Request) {

@@ -1,5 +1,6 @@
 // Package servertest runs a real board and collector for tests, on loopback with
-// real SQLite files, a clock that the test moves, and a link that it can break.
+// real databases, a clock that the test moves, and a link that it can break. The
+// databases are SQLite files, or PostgreSQL with NARAD_TEST_DATABASE=postgres.
 //
 // Begin with Start, then Site.Open for an election that is ready for ballots.
 package servertest
@@ -10,9 +11,11 @@ import (
 	"errors"
 	"io/fs"
 	"log/slog"
+	"net"
 	"net/http"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -22,6 +25,7 @@ import (
 	"narad/client"
 	"narad/election"
 	"narad/internal/collectorapi"
+	"narad/internal/pgtest"
 	"narad/internal/server"
 )
 
@@ -32,6 +36,8 @@ type Layout string
 const (
 	Together Layout = "together" // in the board's process and folder
 	Apart    Layout = "apart"    // behind Site.Link
+	// Replicated is Apart on PostgreSQL, with two boards and two collectors that take turns.
+	Replicated Layout = "replicated"
 )
 
 // CollectorToken is the token of a collector that runs apart.
@@ -86,6 +92,9 @@ type Site struct {
 
 	t                testing.TB
 	board, collector server.Config
+	front            *Proxy // before replicated boards
+	replicas         []*server.Server
+	copies           int
 }
 
 // Start starts a site, which stops when the test ends. Each of adjust may change
@@ -97,14 +106,22 @@ func Start(t testing.TB, layout Layout, adjust ...func(*server.Config)) *Site {
 	log := slog.New(slog.NewTextHandler(&s.Log, &slog.HandlerOptions{Level: slog.LevelDebug}))
 	s.board = server.Config{Listen: "127.0.0.1:0", Data: s.BoardDir, Log: log, Now: s.Clock.Now}
 	s.CollectorDir = s.BoardDir
-	if layout == Apart {
+	if layout != Together {
 		s.CollectorDir, s.Link = t.TempDir(), NewProxy(t, "")
 		s.board.Collector, s.board.CollectorToken = s.Link.URL, CollectorToken
 		s.collector = server.Config{Listen: "127.0.0.1:0", Data: s.CollectorDir, CollectorToken: CollectorToken, Log: log, Now: s.Clock.Now}
 	}
+	if layout == Replicated {
+		s.front = NewProxy(t, "")
+		s.board.URL = s.front.URL
+	}
 	for _, change := range adjust {
 		change(&s.board)
 	}
+	if s.board.Database == "" && (layout == Replicated || onPostgres(t)) {
+		s.board.Database = pgtest.Database(t)
+	}
+	s.collector.Database = s.board.Database
 	t.Cleanup(func() {
 		if s.Stop(); t.Failed() {
 			t.Logf("the servers' log:\n%s", &s.Log)
@@ -119,7 +136,10 @@ func Start(t testing.TB, layout Layout, adjust ...func(*server.Config)) *Site {
 // Stop stops both services.
 func (s *Site) Stop() {
 	s.t.Helper()
-	if s.Board != nil {
+	for _, replica := range s.replicas {
+		Check(s.t, replica.Close())
+	}
+	if s.replicas = nil; s.Board != nil {
 		Check(s.t, s.Board.Close())
 	}
 	if s.Collector != nil {
@@ -136,7 +156,33 @@ func (s *Site) Resume() {
 		s.Collector = s.start(server.StartCollector, &s.collector)
 		s.Link.aim(s.Collector.URL)
 	}
+	if s.front != nil {
+		s.replicate()
+		return
+	}
 	s.Board = s.start(server.StartBoard, &s.board)
+}
+
+// replicate adds a second collector, and starts two boards.
+func (s *Site) replicate() {
+	s.t.Helper()
+	collector := s.collector
+	collector.Listen = "127.0.0.1:0"
+	s.replicas = append(s.replicas, s.start(server.StartCollector, &collector))
+	s.Link.aim(s.Collector.URL, s.replicas[0].URL)
+	var addresses []string
+	for range 2 {
+		free, err := net.Listen("tcp", "127.0.0.1:0")
+		Check(s.t, err)
+		board := s.board
+		board.Listen, board.Data = free.Addr().String(), s.t.TempDir()
+		Check(s.t, free.Close())
+		if s.Board != nil {
+			s.replicas = append(s.replicas, s.Board)
+		}
+		s.Board, addresses = s.start(server.StartBoard, &board), append(addresses, "http://"+board.Listen)
+	}
+	s.front.aim(addresses...)
 }
 
 // Restart is Stop and Resume.
@@ -173,7 +219,7 @@ func (s *Site) AsBoard() *collectorapi.Client {
 
 // FilesWith returns the files of both services that hold any of the byte strings.
 // Reading a database file drops this process's locks on it, so no other process
-// may use the folders afterwards.
+// may use the folders afterwards. On PostgreSQL a table counts as a file of its live rows.
 func (s *Site) FilesWith(wanted ...[]byte) (paths []string) {
 	s.t.Helper()
 	for dir := range map[string]bool{s.BoardDir: true, s.CollectorDir: true} {
@@ -190,6 +236,9 @@ func (s *Site) FilesWith(wanted ...[]byte) (paths []string) {
 			}
 			return err
 		}))
+	}
+	if s.board.Database != "" {
+		paths = slices.Concat(paths, s.tablesWith(server.BoardRole, wanted), s.tablesWith(server.CollectorRole, wanted))
 	}
 	return paths
 }

@@ -118,6 +118,9 @@ func (t *Templates) Render(w http.ResponseWriter, name string, page Page) error 
 		return err
 	}
 	w.Header().Set("Content-Type", "text/html; charset=utf-8")
+	if page.Status == http.StatusServiceUnavailable {
+		w.Header().Set("Retry-After", "2")
+	}
 	w.WriteHeader(cmp.Or(page.Status, http.StatusOK))
 	_, _ = buf.WriteTo(w)
 	return nil

@@ -3,7 +3,6 @@ package outbox_test
 import (
 	"context"
 	"fmt"
-	"path/filepath"
 	"sync"
 	"testing"
 	"time"
@@ -11,7 +10,7 @@ import (
 	"github.com/gagliardetto/solana-go/programs/system"
 
 	"narad/election"
-	"narad/internal/database"
+	"narad/internal/server"
 	"narad/internal/solana"
 	"narad/internal/solana/outbox"
 	"narad/internal/solana/solanatest"
@@ -127,12 +126,7 @@ func TestSolanaStopsForAnotherKeyOrClusterAndGoesOnWithTheRightOnes(t *testing.T
 // edit changes the stopped board's database.
 func (r *rig) edit(statements ...string) {
 	r.t.Helper()
-	db, err := database.Open(r.t.Context(), filepath.Join(r.site.BoardDir, "board.db"))
-	check(r.t, err)
-	for _, statement := range statements {
-		check(r.t, db.Write(r.t.Context(), statement))
-	}
-	check(r.t, db.Close())
+	r.site.Edit(server.BoardRole, statements...)
 }
 
 func TestSolanaRecognisesWhatAnOlderBackupDoesNotKnow(t *testing.T) {

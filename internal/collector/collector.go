@@ -12,7 +12,6 @@ import (
 	"context"
 	"crypto/ed25519"
 	"embed"
-	"os"
 	"time"
 
 	"golang.org/x/sync/singleflight"
@@ -41,12 +40,12 @@ type Collector struct {
 
 // New returns the collector with its tables in db and its keys in a folder.
 func New(db *database.DB, keyDir string, now func() time.Time) (*Collector, error) {
-	return &Collector{db: db, ledger: ledger.New(db), keys: keyFolder(keyDir), now: now}, os.MkdirAll(keyDir, 0o700)
+	return &Collector{db: db, ledger: ledger.New(db), keys: keyFolder(keyDir), now: now}, keyFolder(keyDir).claim(context.Background(), db)
 }
 
 // Keys returns the collector's public keys for an election, and makes them on first use.
-func (c *Collector) Keys(reference string) (collectorapi.Keys, error) {
-	k, err := c.keys.create(reference)
+func (c *Collector) Keys(ctx context.Context, reference string) (collectorapi.Keys, error) {
+	k, err := c.issueKeys(ctx, reference)
 	if err != nil {
 		return collectorapi.Keys{}, err
 	}
@@ -101,11 +100,16 @@ func (c *Collector) append(log *ledger.Log, signer ed25519.PrivateKey, entry *el
 
 // open returns an election's log and keys. Known is the size of the board's log.
 func (c *Collector) open(ctx context.Context, reference string, known uint64) (*ledger.Log, *keyFile, error) {
-	log, err := c.ledger.Open(ctx, reference)
+	rules, err := c.ledger.Rules(ctx, reference)
 	if err != nil {
 		return nil, nil, err
 	}
+	// The keys are read first, so a release made meanwhile is not taken for lost entries.
 	k, err := c.keys.read(reference)
+	if err != nil {
+		return nil, nil, err
+	}
+	log, err := c.ledger.View(ctx, rules)
 	if err != nil {
 		return nil, nil, err
 	}

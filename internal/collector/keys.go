@@ -47,8 +47,11 @@ func (f keyFolder) path(reference string) string { return filepath.Join(string(f
 
 func (f keyFolder) read(reference string) (*keyFile, error) {
 	data, err := os.ReadFile(f.path(reference))
+	if !json.Valid(data) { // retire may have replaced the file and wiped the one just opened
+		data, err = os.ReadFile(f.path(reference))
+	}
 	if err != nil {
-		return nil, fmt.Errorf("restore the collector's key file from its backup: %w", err)
+		return nil, fmt.Errorf("give every collector the same key folder, or restore the key file from its backup: %w", err)
 	}
 	k := new(keyFile)
 	if json.Unmarshal(data, k) != nil || k.Version != keyFileVersion || len(k.Signing) != ed25519.SeedSize {

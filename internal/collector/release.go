@@ -48,6 +48,10 @@ func (c *Collector) release(ctx context.Context, reference string) error {
 		release.Sum, err = view.Sum()
 	}
 	if err != nil {
+		// Another replica may have made the release, and erased the envelopes meanwhile.
+		if now, failed := c.ledger.View(ctx, view.Rules); failed == nil && now.State.Released() {
+			return c.erase(ctx, reference)
+		}
 		return err
 	}
 	err = c.ledger.Update(ctx, view.Rules, func(log *ledger.Log) error {

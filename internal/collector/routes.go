@@ -27,7 +27,9 @@ func (c *Collector) Routes(mux *http.ServeMux, token string, log *slog.Logger) {
 		}
 	}
 	httpapi.Handle(s, route("POST", "/keys", "keys", "Make or fetch the collector's keys for an election"),
-		func(_ context.Context, in *httpapi.Election) (collectorapi.Keys, error) { return c.Keys(in.Reference) })
+		func(ctx context.Context, in *httpapi.Election) (collectorapi.Keys, error) {
+			return c.Keys(ctx, in.Reference)
+		})
 	httpapi.HandleEmpty(s, route("PUT", "", "open", "Start the log"),
 		func(ctx context.Context, in *httpapi.ElectionWith[collectorapi.Opening]) error {
 			return c.Open(ctx, in.Reference, in.Body)

@@ -46,15 +46,18 @@ type Mailer struct {
 
 // New returns the mailer of a board. It checks the settings, but does not connect.
 func New(ctx context.Context, b *board.Board, config Config) (_ *Mailer, err error) {
-	m := &Mailer{board: b, db: b.DB.Serial("mail"), perMinute: config.PerMinute, wake: make(chan struct{}, 1)}
-	if config.SMTP == "" {
+	m := &Mailer{board: b, perMinute: config.PerMinute, wake: make(chan struct{}, 1)}
+	if config.SMTP != "" {
+		if m.relay, err = newRelay(config); err != nil {
+			return nil, err
+		}
+		if config.PerMinute < 1 {
+			return nil, errors.New("--mail-per-minute must be at least 1; leave out --smtp to send no mail")
+		}
+	}
+	// Replicas change the queue in turn, so no two claim one message.
+	if m.db = b.DB.Serial("mail"); !m.Enabled() {
 		return m, nil
-	}
-	if m.relay, err = newRelay(config); err != nil {
-		return nil, err
-	}
-	if config.PerMinute < 1 {
-		return nil, errors.New("--mail-per-minute must be at least 1; leave out --smtp to send no mail")
 	}
 	// A restart may have mended the settings, so it ends the wait after an outage.
 	return m, m.db.Write(ctx, `

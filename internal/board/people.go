@@ -73,7 +73,7 @@ func (m *Managed) editPeople(ctx context.Context, change func(*register, *file) 
 func (r *register) add(ctx context.Context, v roll.Voter) (listed uint64, err error) {
 	n, err := r.q.Count(ctx, `
 		INSERT INTO people (election, number, identity, email, name, member, weight, next_code) VALUES ($1, $2, $3, $4, $5, $6, $7, $8)
-		ON CONFLICT (election, identity) DO NOTHING`,
+		ON CONFLICT (election, identity) WHERE identity IS NOT NULL DO NOTHING`,
 		r.reference, r.last+1, v.Identity(), v.Email, v.Name, v.ID, v.Weight, ballot.NewCredential().Code())
 	if err != nil {
 		return 0, err

@@ -138,17 +138,17 @@ func (m *Mailer) feedReminders(ctx context.Context, g mailing) error {
 
 // dropCalls drops a batch of the invitations and reminders that are still waiting.
 func (m *Mailer) dropCalls(ctx context.Context, reference string) (bool, error) {
-	var jobs []job
+	const waiting = `SELECT kind, voter, entry FROM mails WHERE election = $1 AND state = 'queued' AND kind > $2 ORDER BY kind, due LIMIT $3`
 	var j job
-	err := m.db.Each(ctx, database.Into{&j.kind, &j.voter, &j.entry}, func() { jobs = append(jobs, j) },
-		`SELECT kind, voter, entry FROM mails WHERE election = $1 AND state = 'queued' AND kind > $2 ORDER BY kind, due LIMIT $3`, reference, Receipt, feedBatch)
-	if err != nil || len(jobs) == 0 {
+	row := database.Into{&j.kind, &j.voter, &j.entry}
+	if found, err := m.db.Get(ctx, row, waiting, reference, Receipt, 1); err != nil || !found {
 		return false, err
 	}
-	return true, m.db.Update(ctx, func(q database.Querier) (err error) {
+	return true, m.db.Update(ctx, func(q database.Querier) error {
+		var jobs []job
+		err := q.Each(ctx, row, func() { jobs = append(jobs, j) }, waiting, reference, Receipt, feedBatch)
 		for i := 0; i < len(jobs) && err == nil; i++ {
-			err = q.Exec(ctx, `DELETE FROM mails WHERE election = $1 AND kind = $2 AND voter = $3 AND entry = $4 AND state <> 'sent'`,
-				reference, jobs[i].kind, jobs[i].voter, jobs[i].entry)
+			err = q.Exec(ctx, `DELETE FROM mails WHERE election = $1 AND kind = $2 AND voter = $3 AND entry = $4`, reference, jobs[i].kind, jobs[i].voter, jobs[i].entry)
 		}
 		return err
 	})
@@ -156,7 +156,7 @@ func (m *Mailer) dropCalls(ctx context.Context, reference string) (bool, error) 
 
 // finish stops looking at an ended election, unless it has mail waiting.
 func (m *Mailer) finish(ctx context.Context, reference string) error {
-	const waiting = `SELECT 1 FROM mails WHERE election = $1 AND state = 'queued' LIMIT 1`
+	const waiting = `SELECT 1 FROM mails WHERE election = $1 AND state = 'queued' ORDER BY kind, due LIMIT 1`
 	if found, err := m.db.Get(ctx, database.Into{new(int)}, waiting, reference); err != nil || found {
 		return err
 	}

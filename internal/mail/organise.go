@@ -203,7 +203,7 @@ func (m *Mailer) Report(ctx context.Context, e *board.Managed) (Report, error) {
 	err = m.db.Each(ctx, database.Into{&state, &kind, &n}, func() {
 		c := [kinds]*Counts{&r.Receipts, &r.Invitations, &r.Reminders}[kind]
 		*map[string]*uint64{queued: &c.Queued, sent: &c.Sent, failed: &c.Failed}[state] = n
-	}, `SELECT state, kind, COUNT(*) FROM mails WHERE election = $1 GROUP BY state, kind`, e.Reference)
+	}, `SELECT state, kind, COUNT(*) FROM mails WHERE election = $1 AND state > '' GROUP BY state, kind`, e.Reference)
 	if err == nil && r.Total().Queued > 0 {
 		var since int64
 		_, err = m.db.Get(ctx, database.Into{&r.Outage, &since}, `SELECT outage, outage_since FROM mail_server`)

@@ -156,26 +156,25 @@ func TestPostgresCrashIsAnOutageAndLosesNoBallot(t *testing.T) {
 	equal(t, "totals", e.Count(), []uint64{1, 1, 0})
 }
 
-// The statistics describe a tiny election, which then grows.
+// The statistics describe empty tables, and the plans are made while they are tiny.
 func TestPostgresReadsFewRowsWhateverItsStatistics(t *testing.T) {
 	t.Parallel()
 	const filler = 5000
 	url, ctx := pgtest.Database(t), t.Context()
 	s := servertest.Start(t, servertest.Together, func(c *server.Config) { c.Database = url })
+	s.Edit(server.BoardRole, `ANALYZE`)
 	e := s.Open(club(), 3)
 	e.Vote(1)
-	s.Stop()
 	series := fmt.Sprintf(` FROM logs, generate_series(1000001, 1000000 + %d) n, sha256(int8send(n)) hash`, filler)
 	ledger := []string{
 		`INSERT INTO entries SELECT election, n, 5, hash, 1, 0, hash, hash` + series,
 		`INSERT INTO credentials SELECT election, hash, 1, FALSE, 1, hash, n` + series,
 	}
-	s.Edit(server.BoardRole, `ANALYZE`,
+	s.Edit(server.BoardRole,
 		`INSERT INTO people SELECT election, n, n, n, '', '', 1, hash, 'code', NULL`+series,
 		`INSERT INTO envelope_copies SELECT election, hash, hash, hash`+series)
 	s.Edit(server.BoardRole, ledger...)
 	s.Edit(server.CollectorRole, append(ledger, `INSERT INTO envelopes SELECT election, n, hash`+series)...)
-	s.Resume()
 
 	vote := e.Next(0, 2)
 	must(t, errors.Join(e.Cast(vote), e.Cast(vote), errOf(e.Admin.ReplaceCredential(ctx, servertest.Person(2)))))

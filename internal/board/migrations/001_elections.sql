@@ -41,9 +41,10 @@ CREATE TABLE people (
     public_key BYTEA, -- of the credential on the roll
     code       TEXT,  -- that credential
     next_code  TEXT,  -- a credential on its way to the roll
-    PRIMARY KEY (election, number),
-    UNIQUE (election, identity)
+    PRIMARY KEY (election, number)
 );
+-- The condition always holds, and keeps PostgreSQL from using this index for other queries.
+CREATE UNIQUE INDEX people_by_identity ON people (election, identity) WHERE identity IS NOT NULL;
 CREATE INDEX people_pending ON people (election, next_code) WHERE next_code IS NOT NULL;
 
 -- Encrypted to the collector, and kept until the release so that it can be rebuilt.

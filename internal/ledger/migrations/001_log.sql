@@ -15,7 +15,9 @@ CREATE TABLE entries (
     data        BYTEA NOT NULL,
     PRIMARY KEY (election, position)
 );
-CREATE INDEX entries_by_digest ON entries (election, digest);
+-- The condition always holds. It keeps PostgreSQL, when it believes the table to be
+-- empty, from choosing this index for a query that names no digest.
+CREATE INDEX entries_by_digest ON entries (election, digest) WHERE digest IS NOT NULL;
 CREATE INDEX entries_besides_ballots ON entries (election, position) WHERE kind <> 5;
 
 CREATE TABLE credentials (

@@ -39,4 +39,5 @@ CREATE TABLE mails (
     detail   TEXT NOT NULL DEFAULT '',
     PRIMARY KEY (election, kind, voter, entry)
 );
-CREATE INDEX mails_by_state ON mails (election, state, kind, due, voter, entry);
+-- The condition always holds, and keeps PostgreSQL from using this index for other queries.
+CREATE INDEX mails_by_state ON mails (election, state, kind, due, voter, entry) WHERE state IS NOT NULL;

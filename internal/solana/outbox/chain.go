@@ -111,7 +111,8 @@ func (o *Outbox) Progress(ctx context.Context, log *ledger.Log) (*api.Solana, er
 	_, err := o.db.Get(ctx, database.Into{&anchored, &p.Stage, &p.Finished, &p.Problem, &ahead}, `
 		SELECT anchored, stage, finished, problem, (SELECT COUNT(DISTINCT entry) FROM solana_steps s
 			WHERE s.election = $1 AND entry > 0 AND entry >= e.anchored AND entry < $2 AND NOT EXISTS (
-				SELECT 1 FROM solana_steps p WHERE p.election = $1 AND p.entry > 0 AND p.entry = s.entry AND NOT p.finalized))
+				SELECT 1 FROM solana_steps p WHERE p.election = $1 AND p.entry > 0 AND p.entry = s.entry AND NOT p.finalized
+				LIMIT 1 OFFSET 0)) -- which keeps PostgreSQL from making a join of it
 		FROM solana_elections e WHERE election = $1`, e.Reference, log.State.Size)
 	if err != nil || p.Finished {
 		return p, err

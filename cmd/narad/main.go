@@ -56,7 +56,7 @@ func newRoot() *cobra.Command {
 	section("Organise", electionCommand(), rollCommand(), credentialsCommand(), registrarCommand(), paramsCommand())
 	section("Vote", voteCommand(), lookupCommand(), auditCommand())
 	section("Count and check", trusteeCommand(), verifyCommand(), recordCommand())
-	section("Operate", serveCommand(), collectorCommand(), accountCommand(), tokenCommand(), solanaCommand())
+	section("Operate", serveCommand(), collectorCommand(), accountCommand(), tokenCommand(), solanaCommand(), versionCommand())
 	return root
 }
 

@@ -21,13 +21,27 @@ const (
 
 func serverCommand(cmd *cobra.Command, config *server.Config, start func(context.Context, server.Config) (*server.Server, error)) *cobra.Command {
 	cmd.Args = cobra.NoArgs
-	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
-		config.Log = slog.New(slog.NewTextHandler(os.Stderr, nil))
+	operatingFlags(cmd, config)
+	newLog := logFlags(cmd)
+	bodyMiB := cmd.Flags().Uint32("body-memory", server.DefaultBodyMemory>>20, "most `MiB` of request bodies to hold at once")
+	cmd.RunE = func(cmd *cobra.Command, _ []string) (err error) {
+		if config.Log, err = newLog(); err != nil {
+			return err
+		}
+		if config.BodyMemory = int64(*bodyMiB) << 20; config.BodyMemory < server.MinBodyMemory {
+			return usage("--body-memory must be at least %d, to leave room for the largest request", server.MinBodyMemory>>20)
+		}
+		if config.RequestRate < 0 {
+			return usage("--request-rate cannot be negative; give 0 for no limit")
+		}
 		running, err := start(cmd.Context(), *config)
 		if err != nil {
 			return err
 		}
 		fmt.Println("Listening on", running.URL)
+		if running.MetricsURL != "" {
+			fmt.Println("Metrics at", running.MetricsURL)
+		}
 		if running.Accounts != nil {
 			path, err := running.Accounts.FirstLink(cmd.Context())
 			if err != nil {
@@ -40,6 +54,35 @@ func serverCommand(cmd *cobra.Command, config *server.Config, start func(context
 		return running.Wait(cmd.Context())
 	}
 	return fromEnvironment(cmd)
+}
+
+func operatingFlags(cmd *cobra.Command, config *server.Config) {
+	cmd.Flags().StringVar(&config.TLSCert, "tls-cert", "", "PEM `file` of the certificate chain, read again when it changes")
+	cmd.Flags().StringVar(&config.TLSKey, "tls-key", "", "PEM `file` of the certificate's key")
+	cmd.Flags().StringSliceVar(&config.TrustedProxies, "trusted-proxy", nil, "`networks` of proxies whose X-Forwarded-For is believed, such as 127.0.0.1,10.0.0.0/8")
+	cmd.Flags().IntVar(&config.RequestRate, "request-rate", server.DefaultRequestRate, "most `requests` a second from one address, or 0 for no limit")
+	cmd.Flags().StringVar(&config.MetricsListen, "metrics-listen", "", "private `address` at which to serve Prometheus metrics")
+	cmd.Flags().DurationVar(&config.Drain, "drain", 0, "`time` to go on serving at shutdown after /readyz starts to fail, such as 10s")
+}
+
+// logFlags returns what makes the log, once the flags are parsed.
+func logFlags(cmd *cobra.Command) func() (*slog.Logger, error) {
+	format := cmd.Flags().String("log-format", "text", "`format` of the log: text or json")
+	name := cmd.Flags().String("log-level", "info", "lowest `level` to log: debug, info, warn or error")
+	return func() (*slog.Logger, error) {
+		var level slog.Level
+		if level.UnmarshalText([]byte(*name)) != nil {
+			return nil, usage("--log-level must be debug, info, warn or error")
+		}
+		switch options := (&slog.HandlerOptions{Level: level}); *format {
+		case "text":
+			return slog.New(slog.NewTextHandler(os.Stderr, options)), nil
+		case "json":
+			return slog.New(slog.NewJSONHandler(os.Stderr, options)), nil
+		default:
+			return nil, usage("--log-format must be text or json")
+		}
+	}
 }
 
 func serveCommand() *cobra.Command {

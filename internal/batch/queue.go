@@ -2,9 +2,16 @@ package batch
 
 import (
 	"context"
+	"errors"
 	"slices"
 	"sync"
 )
+
+// ErrFull means that a queue has no room, or is closed. The request will not run.
+var ErrFull = errors.New("the queue is full")
+
+// waitingGroups is how many full groups may wait.
+const waitingGroups = 16
 
 // A Queue hands concurrent requests to a function in groups. It never waits for
 // a group to fill: a lone request runs at once, and groups form only from the
@@ -16,6 +23,8 @@ type Queue[In, Out any] struct {
 
 	mu      sync.Mutex
 	busy    int
+	closed  bool
+	working sync.WaitGroup
 	waiting []request[In, Out]
 }
 
@@ -34,10 +43,14 @@ func NewQueue[In, Out any](workers, most int, run func([]In) []Out) *Queue[In, O
 func (q *Queue[In, Out]) Do(ctx context.Context, in In) (out Out, err error) {
 	r := request[In, Out]{in, make(chan Out, 1)}
 	q.mu.Lock()
+	if q.closed || len(q.waiting) >= waitingGroups*q.most {
+		q.mu.Unlock()
+		return out, ErrFull
+	}
 	q.waiting = append(q.waiting, r)
 	if q.busy < q.workers && q.worthwhile(q.busy) {
 		q.busy++
-		go q.work()
+		q.working.Go(q.work)
 	}
 	q.mu.Unlock()
 	select {
@@ -46,6 +59,21 @@ func (q *Queue[In, Out]) Do(ctx context.Context, in In) (out Out, err error) {
 		err = ctx.Err()
 	}
 	return out, err
+}
+
+// Waiting returns how many requests no worker has taken yet.
+func (q *Queue[In, Out]) Waiting() int {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	return len(q.waiting)
+}
+
+// Close refuses further requests, and returns once the earlier ones have run.
+func (q *Queue[In, Out]) Close() {
+	q.mu.Lock()
+	q.closed = true
+	q.mu.Unlock()
+	q.working.Wait()
 }
 
 func (q *Queue[In, Out]) work() {

@@ -58,7 +58,7 @@ type Board struct {
 // A desk keeps one process's work on one election from being done twice. The
 // database and the collector, not these locks, keep it correct.
 type desk struct {
-	queue      *batch.Queue[cast, castResult]
+	queue      atomic.Pointer[batch.Queue[cast, castResult]]
 	queueOnce  sync.Once
 	ceremony   atomic.Pointer[trustee.Ceremony]
 	checkpoint atomic.Pointer[signedCheckpoint]

@@ -16,6 +16,7 @@ import (
 	"narad/internal/batch"
 	"narad/internal/collectorapi"
 	"narad/internal/database"
+	"narad/internal/httpapi"
 	"narad/internal/ledger"
 )
 
@@ -34,6 +35,15 @@ type cast struct {
 type castResult struct {
 	placed api.Ballot
 	err    error
+}
+
+// CastSize returns the bytes in every ballot and envelope of an opened election.
+func (b *Board) CastSize(ctx context.Context, reference string) (ballot, envelope int, err error) {
+	rules, err := b.ledger.Rules(ctx, reference)
+	if err != nil {
+		return 0, 0, err
+	}
+	return rules.Scheme.Size(), rules.Scheme.EnvelopeSize(), nil
 }
 
 // Cast takes a ballot and returns its receipt. An *election.Rejection means that
@@ -55,6 +65,9 @@ func (b *Board) Cast(ctx context.Context, reference string, request election.Cas
 		return b.recall(ctx, log.Rules, parsed, err)
 	}
 	result, err := b.desk(reference).castQueue(b, log.Rules).Do(ctx, cast{parsed, request.Envelope})
+	if errors.Is(err, batch.ErrFull) {
+		err = httpapi.ErrBusy
+	}
 	if err != nil {
 		return api.Ballot{}, err
 	}
@@ -89,7 +102,7 @@ func (d *desk) castQueue(b *Board, rules *election.Rules) *batch.Queue[cast, cas
 	d.queueOnce.Do(func() {
 		reference := rules.Reference
 		most := min(maxGroup, 1+collectorapi.MaxBatchBytes/(rules.Scheme.Size()+rules.Scheme.EnvelopeSize()))
-		d.queue = batch.NewQueue(runtime.GOMAXPROCS(0), most, func(group []cast) []castResult {
+		d.queue.Store(batch.NewQueue(runtime.GOMAXPROCS(0), most, func(group []cast) []castResult {
 			ctx, cancel := context.WithTimeout(context.Background(), groupTimeout)
 			defer cancel()
 			results := make([]castResult, len(group))
@@ -99,10 +112,28 @@ func (d *desk) castQueue(b *Board, rules *election.Rules) *batch.Queue[cast, cas
 				}
 			}
 			return results
-		})
+		}))
 	})
-	return d.queue
+	return d.queue.Load()
 }
+
+func (b *Board) eachQueue(visit func(*batch.Queue[cast, castResult])) {
+	for _, d := range b.desks.Range {
+		if queue := d.(*desk).queue.Load(); queue != nil {
+			visit(queue)
+		}
+	}
+}
+
+// CastsWaiting returns how many casts are queued, in all elections.
+func (b *Board) CastsWaiting() (n int) {
+	b.eachQueue(func(queue *batch.Queue[cast, castResult]) { n += queue.Waiting() })
+	return n
+}
+
+// FinishCasts closes the queues, and waits for the casts in them, whether or not
+// their voters are still listening.
+func (b *Board) FinishCasts() { b.eachQueue((*batch.Queue[cast, castResult]).Close) }
 
 // castGroup checks casts, stores their envelopes, relays them, and copies the
 // outcome. Its error applies to every cast that has none of its own.

@@ -3,6 +3,7 @@ package boardapi
 
 import (
 	"context"
+	"encoding/base64"
 	"log/slog"
 	"net/http"
 	"strings"
@@ -20,8 +21,11 @@ import (
 // questions allow, in base64.
 const maxCast = 12 << 20
 
+// castFraming is room for the JSON around a ballot and its envelope.
+const castFraming = 1 << 10
+
 // Routes adds the board's API to mux.
-func Routes(mux *http.ServeMux, b *board.Board, accounts *account.Accounts, log *slog.Logger) {
+func Routes(mux httpapi.Mux, b *board.Board, accounts *account.Accounts, log *slog.Logger) {
 	s := httpapi.New(mux, api.Prefix, "Narad board", log)
 	publicRoutes(s, b)
 	logRoutes(s, b, log)
@@ -49,6 +53,10 @@ func publicRoutes(s *httpapi.Server, b *board.Board) {
 		})
 	cast := route("POST", "/ballots", "cast", "Cast a ballot; sending it again is safe")
 	cast.MaxBody, cast.Hot = maxCast, true
+	cast.Size = func(ctx context.Context, reference string) (int64, error) {
+		ballot, envelope, err := b.CastSize(ctx, reference)
+		return int64(base64.StdEncoding.EncodedLen(ballot) + base64.StdEncoding.EncodedLen(envelope) + castFraming), err
+	}
 	httpapi.Handle(s, cast, func(ctx context.Context, in *httpapi.ElectionWith[election.Cast]) (api.Ballot, error) {
 		return b.Cast(ctx, in.Reference, in.Body)
 	})

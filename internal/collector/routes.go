@@ -5,7 +5,6 @@ import (
 	"crypto/sha256"
 	"crypto/subtle"
 	"log/slog"
-	"net/http"
 
 	"narad/election"
 	"narad/internal/collectorapi"
@@ -13,7 +12,7 @@ import (
 )
 
 // Routes adds the collector's API to mux. Every route needs the board's token.
-func (c *Collector) Routes(mux *http.ServeMux, token string, log *slog.Logger) {
+func (c *Collector) Routes(mux httpapi.Mux, token string, log *slog.Logger) {
 	s, want := httpapi.New(mux, collectorapi.Prefix, "Narad collector", log), sha256.Sum256([]byte(token))
 	route := func(method, path, id, summary string) httpapi.Route {
 		return httpapi.Route{

@@ -4,12 +4,12 @@ package httpapi
 
 import (
 	"context"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"log/slog"
 	"net/http"
 	"strings"
-	"time"
 
 	"github.com/danielgtaylor/huma/v2"
 	"github.com/danielgtaylor/huma/v2/adapters/humago"
@@ -54,6 +54,25 @@ func Unavailable(text string, cause error) error {
 	return &Error{http.StatusServiceUnavailable, text, cause}
 }
 
+// Refusals of a request on which no work was done.
+var (
+	ErrBusy     = Unavailable("the server is too busy to take this request; try again in a few seconds", nil)
+	ErrCutShort = refusal(http.StatusRequestTimeout)("the request did not arrive whole, so it was not taken; check your connection, and try again")
+)
+
+// RetryAfter is the Retry-After header of the statuses 429 and 503, in seconds.
+const RetryAfter = "2"
+
+// Refuse answers with an error, as a route of an API does.
+func Refuse(w http.ResponseWriter, log *slog.Logger, err error) {
+	e := Explain(log, err)
+	if w.Header().Set("Content-Type", "application/problem+json"); e.Status == http.StatusServiceUnavailable {
+		w.Header().Set("Retry-After", RetryAfter)
+	}
+	w.WriteHeader(e.Status)
+	_ = json.NewEncoder(w).Encode(e)
+}
+
 // Explain returns what a caller may be told about err, and logs the rest.
 func Explain(log *slog.Logger, err error) *api.Error {
 	if e, ok := errors.AsType[*Error](err); ok {
@@ -87,8 +106,14 @@ type Server struct {
 	log    *slog.Logger
 }
 
+// A Mux takes routes, as an *http.ServeMux does.
+type Mux interface {
+	http.Handler
+	HandleFunc(pattern string, handler func(http.ResponseWriter, *http.Request))
+}
+
 // New starts an API on mux, described at prefix + "/openapi.json".
-func New(mux *http.ServeMux, prefix, title string, log *slog.Logger) *Server {
+func New(mux Mux, prefix, title string, log *slog.Logger) *Server {
 	config := huma.DefaultConfig(title, "1")
 	// The built-in documentation page loads scripts from another origin.
 	config.OpenAPIPath, config.DocsPath, config.SchemasPath, config.CreateHooks = prefix+"/openapi", "", "", nil
@@ -103,6 +128,8 @@ type Route struct {
 	Summary string
 	// MaxBody limits the request's body. The default is 1 MiB.
 	MaxBody int64
+	// Size, if set, gives a lower limit for the election in the path.
+	Size func(ctx context.Context, reference string) (int64, error)
 	// Hot skips checking the body against its schema, which costs as much as a
 	// ballot's proofs. The handler must cope with missing fields.
 	Hot bool
@@ -146,12 +173,14 @@ func HandleRaw[In, Out any](s *Server, route Route, handle func(context.Context,
 	method, path, _ := strings.Cut(route.Pattern, " ")
 	op := huma.Operation{
 		Method: method, Path: s.prefix + path, OperationID: route.ID, Summary: route.Summary,
-		MaxBodyBytes: route.MaxBody, BodyReadTimeout: time.Minute, SkipValidateBody: route.Hot,
+		MaxBodyBytes: route.MaxBody, SkipValidateBody: route.Hot,
+		BodyReadTimeout: -1, // the server times a body by its progress
 	}
 	if route.Check != nil {
 		op.Security = []map[string][]string{{"token": {}}}
 		op.Middlewares = huma.Middlewares{s.authenticate(route.Check)}
 	}
+	op.Middlewares = append(op.Middlewares, s.limitBody(route))
 	huma.Register(s.API, op, func(ctx context.Context, in *In) (*Out, error) {
 		out, err := handle(ctx, in)
 		if err == nil {
@@ -160,7 +189,7 @@ func HandleRaw[In, Out any](s *Server, route Route, handle func(context.Context,
 		e := Explain(s.log, err)
 		model := &huma.ErrorModel{Status: e.Status, Type: e.Type, Title: http.StatusText(e.Status), Detail: e.Detail}
 		if e.Status == http.StatusServiceUnavailable {
-			return nil, huma.ErrorWithHeaders(model, http.Header{"Retry-After": {"2"}})
+			return nil, huma.ErrorWithHeaders(model, http.Header{"Retry-After": {RetryAfter}})
 		}
 		return nil, model
 	})
@@ -174,7 +203,7 @@ func (s *Server) authenticate(check func(context.Context, string) (context.Conte
 		if err != nil {
 			e := Explain(s.log, err)
 			if hc.SetHeader("WWW-Authenticate", "Bearer"); e.Status == http.StatusServiceUnavailable {
-				hc.SetHeader("Retry-After", "2")
+				hc.SetHeader("Retry-After", RetryAfter)
 			}
 			_ = huma.WriteErr(s.API, hc, e.Status, e.Detail)
 			return

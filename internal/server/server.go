@@ -9,12 +9,12 @@ import (
 	"fmt"
 	"io/fs"
 	"log/slog"
-	"net"
 	"net/http"
 	"os"
 	"path/filepath"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"narad/internal/account"
@@ -23,6 +23,7 @@ import (
 	"narad/internal/collector"
 	"narad/internal/collectorapi"
 	"narad/internal/database"
+	"narad/internal/httpapi"
 	"narad/internal/mail"
 	"narad/internal/safefile"
 	"narad/internal/solana/outbox"
@@ -51,6 +52,19 @@ type Config struct {
 	// its token. A collector with no token set keeps one in its data folder.
 	Collector, CollectorToken string
 
+	// TLSCert and TLSKey are PEM files, or both "" for plain HTTP.
+	TLSCert, TLSKey string
+	// TrustedProxies are the addresses and networks whose X-Forwarded-For is believed.
+	TrustedProxies []string
+	// RequestRate is the requests a second that one remote client may make, or 0 for any.
+	RequestRate int
+	// BodyMemory is the bytes of request bodies held at once, or 0 for DefaultBodyMemory.
+	BodyMemory int64
+	// MetricsListen is the address of the metrics, or "" for none.
+	MetricsListen string
+	// Drain is how long a stopping server goes on serving after it reports unready.
+	Drain time.Duration
+
 	Mail   mail.Config
 	Solana outbox.Config
 
@@ -62,18 +76,23 @@ type Config struct {
 type Server struct {
 	// URL is the address at which it is reached.
 	URL string
+	// MetricsURL is the address of its metrics, if it has one.
+	MetricsURL string
 	// Board and Accounts are nil in a collector.
 	Board    *board.Board
 	Accounts *account.Accounts
 
-	config    Config
-	listener  net.Listener
-	http      *http.Server
-	databases []*database.DB
-	ctx       context.Context // of background work
-	stop      context.CancelFunc
-	running   sync.WaitGroup
-	failed    chan error
+	config          Config
+	router          *router
+	site            *web.Site // nil in a collector
+	proxies         httpapi.Proxies
+	public, private *port // private, for metrics, may be nil
+	stopping        atomic.Bool
+	databases       []*database.DB
+	ctx             context.Context // of background work
+	stop            context.CancelFunc
+	running         sync.WaitGroup
+	failed          chan error
 }
 
 // StartBoard starts a board, and a collector with it unless config names one.
@@ -83,47 +102,32 @@ func StartBoard(ctx context.Context, config Config) (*Server, error) {
 
 // StartCollector starts a collector alone.
 func StartCollector(ctx context.Context, config Config) (*Server, error) {
-	return start(ctx, config, func(s *Server, mux *http.ServeMux) error {
+	return start(ctx, config, func(s *Server) error {
 		token, err := s.collectorToken()
 		if err != nil {
 			return err
 		}
-		return s.addCollector(mux, token)
+		return s.addCollector(s.router, token)
 	})
 }
 
-func start(ctx context.Context, config Config, add func(*Server, *http.ServeMux) error) (s *Server, err error) {
+func start(ctx context.Context, config Config, add func(*Server) error) (s *Server, err error) {
 	if config.Log == nil {
 		config.Log = slog.New(slog.DiscardHandler)
 	}
 	if config.Now == nil {
 		config.Now = time.Now
 	}
-	s = &Server{config: config, URL: strings.TrimRight(config.URL, "/"), failed: make(chan error, 1)}
-	if s.listener, err = new(net.ListenConfig).Listen(ctx, "tcp", config.Listen); err != nil {
-		return nil, fmt.Errorf("%w; choose another address with --listen", err)
-	}
-	if s.URL == "" {
-		s.URL = localURL(s.listener.Addr().(*net.TCPAddr))
-	}
+	s = &Server{config: config, URL: strings.TrimRight(config.URL, "/"), failed: make(chan error, 2), router: newRouter()}
 	s.ctx, s.stop = context.WithCancel(context.WithoutCancel(ctx))
-	mux := http.NewServeMux()
-	s.http = &http.Server{
-		Handler: web.Secure(mux, strings.HasPrefix(s.URL, "https:")), ReadHeaderTimeout: 20 * time.Second, IdleTimeout: 2 * time.Minute,
-		ErrorLog: slog.NewLogLogger(config.Log.Handler(), slog.LevelWarn),
+	if err = s.listen(ctx); err == nil {
+		err = add(s)
 	}
-	if err := add(s, mux); err != nil {
-		return nil, errors.Join(err, s.listener.Close(), s.Close())
+	if err != nil {
+		return nil, errors.Join(err, s.release())
 	}
-	s.running.Go(func() { s.failed <- s.http.Serve(s.listener) })
+	s.serve()
 	return s, nil
-}
-
-func localURL(addr *net.TCPAddr) string {
-	if addr.IP.IsUnspecified() {
-		return fmt.Sprintf("http://localhost:%d", addr.Port)
-	}
-	return "http://" + addr.String()
 }
 
 func (s *Server) open(role Role) (*database.DB, error) {
@@ -149,7 +153,7 @@ func (s *Server) collectorToken() (string, error) {
 	return strings.TrimSpace(string(token)), err
 }
 
-func (s *Server) addCollector(mux *http.ServeMux, token string) error {
+func (s *Server) addCollector(mux httpapi.Mux, token string) error {
 	db, err := s.open(CollectorRole)
 	if err != nil {
 		return err
@@ -177,7 +181,7 @@ func (s *Server) dialCollector() (*collectorapi.Client, error) {
 // settleEvery is how often the board looks for deadlines and unfinished work.
 const settleEvery = time.Second
 
-func (s *Server) addBoard(mux *http.ServeMux) error {
+func (s *Server) addBoard() error {
 	client, err := s.dialCollector()
 	if err != nil {
 		return err
@@ -193,45 +197,17 @@ func (s *Server) addBoard(mux *http.ServeMux) error {
 		return err
 	}
 	s.Board.Chain = chain
-	boardapi.Routes(mux, s.Board, s.Accounts, s.config.Log)
+	boardapi.Routes(s.router, s.Board, s.Accounts, s.config.Log)
 	mailer, err := mail.New(s.ctx, s.Board, s.config.Mail)
 	if err != nil {
 		return err
 	}
-	site := web.New(mux, s.Board, s.config.Log)
-	voter.Routes(site)
-	public.Routes(site)
-	organiser.Routes(site, s.Accounts, mailer)
+	s.site = web.New(s.router, s.Board, s.config.Log)
+	voter.Routes(s.site)
+	public.Routes(s.site)
+	organiser.Routes(s.site, s.Accounts, mailer)
 	s.running.Go(func() { s.Board.Run(s.ctx, settleEvery) })
 	s.running.Go(func() { mailer.Run(s.ctx) })
 	s.running.Go(func() { chain.Run(s.ctx) })
 	return nil
-}
-
-// Wait serves until ctx ends or the listener fails, and then closes the server.
-func (s *Server) Wait(ctx context.Context) error {
-	select {
-	case <-ctx.Done():
-		return s.Close()
-	case err := <-s.failed:
-		return errors.Join(err, s.Close())
-	}
-}
-
-// shutdownGrace is how long requests may take to finish at shutdown.
-const shutdownGrace = 15 * time.Second
-
-// Close lets running requests finish, and closes the databases.
-func (s *Server) Close() (err error) {
-	ctx, cancel := context.WithTimeout(context.Background(), shutdownGrace)
-	defer cancel()
-	if s.http.Shutdown(ctx) != nil {
-		err = s.http.Close()
-	}
-	s.stop()
-	s.running.Wait()
-	for _, db := range s.databases {
-		err = errors.Join(err, db.Close())
-	}
-	return err
 }

@@ -20,6 +20,9 @@ import (
 //go:embed narad.so
 var programBinary []byte
 
+// ProgramHash returns the SHA-256 of the program that Deploy installs.
+func ProgramHash() [32]byte { return sha256.Sum256(programBinary) }
+
 var loader = sol.BPFLoaderUpgradeableProgramID
 
 // The loader's accounts and instructions.

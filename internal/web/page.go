@@ -17,6 +17,7 @@ import (
 	"unicode"
 	"unicode/utf8"
 
+	"narad/internal/httpapi"
 	"narad/internal/locale"
 	"narad/internal/qrcode"
 )
@@ -119,7 +120,7 @@ func (t *Templates) Render(w http.ResponseWriter, name string, page Page) error 
 	}
 	w.Header().Set("Content-Type", "text/html; charset=utf-8")
 	if page.Status == http.StatusServiceUnavailable {
-		w.Header().Set("Retry-After", "2")
+		w.Header().Set("Retry-After", httpapi.RetryAfter)
 	}
 	w.WriteHeader(cmp.Or(page.Status, http.StatusOK))
 	_, _ = buf.WriteTo(w)

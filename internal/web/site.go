@@ -18,14 +18,14 @@ type Site struct {
 	Board *board.Board
 	Log   *slog.Logger
 
-	mux    *http.ServeMux
+	mux    httpapi.Mux
 	assets map[string]*asset
 	own    *Templates
 }
 
 // New returns a site on mux, with the shared static files and the page for an
 // address that does not exist.
-func New(mux *http.ServeMux, b *board.Board, log *slog.Logger) *Site {
+func New(mux httpapi.Mux, b *board.Board, log *slog.Logger) *Site {
 	s := &Site{Board: b, Log: log, mux: mux, assets: map[string]*asset{}}
 	s.own = s.Load(shared)
 	for _, module := range wasm.Modules {
@@ -43,12 +43,13 @@ var ErrNoPage = httpapi.NotFound("there is no such page")
 func (s *Site) Handle(pattern string, serve func(http.ResponseWriter, *http.Request) error) {
 	s.mux.HandleFunc(pattern, func(w http.ResponseWriter, r *http.Request) {
 		if err := serve(w, r); err != nil {
-			s.fail(w, r, err)
+			s.Fail(w, r, err)
 		}
 	})
 }
 
-func (s *Site) fail(w http.ResponseWriter, r *http.Request, err error) {
+// Fail shows an error as a page.
+func (s *Site) Fail(w http.ResponseWriter, r *http.Request, err error) {
 	e, language := httpapi.Explain(s.Log, err), Language(r)
 	page := Page{Title: language.Text("site.error_other"), Language: language, Status: e.Status, Data: e}
 	if e.Status == http.StatusNotFound {

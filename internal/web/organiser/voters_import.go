@@ -17,8 +17,8 @@ import (
 const (
 	// smallRoll is the most bytes that are read without waiting for a turn.
 	smallRoll = 1 << 20
-	// rollUploadTime keeps a stalled upload from holding the turn.
-	rollUploadTime = 15 * time.Minute
+	// rollUploadTime keeps a trickling upload from holding the turn.
+	rollUploadTime = time.Hour
 	// importStretch is how long one request adds voters before it shows its progress.
 	importStretch = 3 * time.Second
 )

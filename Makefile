@@ -22,9 +22,14 @@ program:
 	sha256sum internal/solana/narad.so
 
 # Names every test that it skips for a missing program or data set. The arithmetic
-# runs a second time without assembly.
+# runs a second time without assembly, and the services on PostgreSQL.
 test:
-	{ $(TEST) ./...; $(TEST) -tags purego ./internal/modmath ./paillier; } | $(REPORT)
+	{ $(TEST) ./...; \
+	  $(TEST) -tags purego ./internal/modmath ./paillier; \
+	  export NARAD_TEST_DATABASE=postgres; \
+	  $(TEST) -skip ^TestPostgres ./internal/server ./internal/mail ./internal/web/organiser; \
+	  $(TEST) -run 'TestSolana(RecordsAWhole|Replicas)' ./internal/solana/outbox; \
+	} | $(REPORT)
 
 test-race:
 	$(TEST) -race ./... | $(REPORT)

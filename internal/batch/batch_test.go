@@ -9,6 +9,7 @@ import (
 	"sync/atomic"
 	"testing"
 	"testing/synctest"
+	"time"
 
 	"pgregory.net/rapid"
 )
@@ -78,7 +79,7 @@ func TestQueueAnswersEachCallerWithinItsLimits(t *testing.T) {
 		return outs
 	})
 	var callers sync.WaitGroup
-	for i := range 2000 {
+	for i := range 8 * waitingGroups {
 		callers.Go(func() {
 			if out, err := q.Do(t.Context(), i); out != -i || err != nil {
 				t.Errorf("%d got %d (%v)", i, out, err)
@@ -113,6 +114,34 @@ func TestQueueGroupsWhatArrivesWhileBusyAndOutlivesACancelledCaller(t *testing.T
 		synctest.Wait()
 		if out, _ := q.Do(t.Context(), 9); out != 9 || !slices.Equal(sizes, []int{1, 4, 2, 1}) {
 			t.Errorf("got %d, after groups of %v", out, sizes)
+		}
+	})
+}
+
+func TestAFullQueueRefusesAndAClosingOneFinishesItsWork(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		var ran atomic.Int32
+		gate := make(chan struct{})
+		q := NewQueue(1, 2, func(ins []int) []int {
+			<-gate
+			ran.Add(int32(len(ins)))
+			return ins
+		})
+		gone, cancel := context.WithCancel(t.Context())
+		cancel()
+		for range 1 + 2*waitingGroups {
+			if _, err := q.Do(gone, 0); !errors.Is(err, context.Canceled) {
+				t.Fatal(err)
+			}
+			synctest.Wait()
+		}
+		if _, err := q.Do(gone, 0); !errors.Is(err, ErrFull) || q.Waiting() != 2*waitingGroups {
+			t.Errorf("got %v with %d waiting", err, q.Waiting())
+		}
+		time.AfterFunc(time.Hour, func() { close(gate) })
+		q.Close()
+		if _, err := q.Do(gone, 0); !errors.Is(err, ErrFull) || ran.Load() != 1+2*waitingGroups {
+			t.Errorf("got %v after %d ran", err, ran.Load())
 		}
 	})
 }

@@ -38,7 +38,7 @@ type crowd struct {
 	*poll
 	voters   []api.Voter
 	receipts atomic.Int64
-	failures atomic.Int64 // casts whose outcome was unknown
+	failures atomic.Int64 // tries that brought no receipt
 
 	voting sync.WaitGroup
 	cancel context.CancelFunc
@@ -89,6 +89,7 @@ func (c *crowd) cast(ctx context.Context, voter ballot.Voter, option, tries int)
 			c.receipts.Add(1)
 			break
 		}
+		c.failures.Add(1)
 		if rejection, ok := errors.AsType[*election.Rejection](err); ok && api.Refused(err) {
 			outcome.rule = rejection.Rule
 			break
@@ -97,7 +98,6 @@ func (c *crowd) cast(ctx context.Context, voter ballot.Voter, option, tries int)
 			c.t.Errorf("a fault was answered as the voter's mistake: %v", err)
 			break
 		}
-		c.failures.Add(1)
 		time.Sleep(100 * time.Millisecond)
 	}
 	return outcome

@@ -68,6 +68,11 @@ type Entry struct {
 	Data  []byte `json:"data"`
 }
 
+// Consistency proves that a log starts with a shorter one, as in RFC 6962.
+type Consistency struct {
+	Hashes []election.Hash `json:"hashes"`
+}
+
 // Ceremony is the state of an election's key ceremony.
 type Ceremony struct {
 	Title       string         `json:"title"`

@@ -77,6 +77,21 @@ func (e Election) Entries(ctx context.Context, from uint64, ballots bool) (api.E
 	return httpcall.Do[api.Entries](ctx, e.caller, http.MethodGet, fmt.Sprintf("/entries?from=%d&ballots=%t", from, ballots), nil)
 }
 
+// Checkpoint returns the log's signed checkpoint, for election.Election.OpenCheckpoint.
+func (e Election) Checkpoint(ctx context.Context) ([]byte, error) {
+	body, err := e.caller.Open(ctx, http.MethodGet, "/checkpoint", nil)
+	if err != nil {
+		return nil, err
+	}
+	defer body.Close()
+	return io.ReadAll(io.LimitReader(body, 1<<10))
+}
+
+// Consistency returns the board's proof that the log at one size starts with the log at a smaller one.
+func (e Election) Consistency(ctx context.Context, from, to uint64) (api.Consistency, error) {
+	return httpcall.Do[api.Consistency](ctx, e.caller, http.MethodGet, fmt.Sprintf("/consistency?from=%d&to=%d", from, to), nil)
+}
+
 // Record streams the election's record, for record.Verify.
 func (e Election) Record(ctx context.Context) (io.ReadCloser, error) {
 	return e.caller.Open(ctx, http.MethodGet, "/record", nil)

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"strings"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -19,11 +20,12 @@ func onAccount(cmd *cobra.Command, act func(context.Context, *account.Accounts, 
 	cmd.Long = cmd.Short + ".\nThe account is created if there is none. Run it on the board's machine."
 	cmd.Args = cobra.ExactArgs(1)
 	cmd.RunE = func(cmd *cobra.Command, args []string) (err error) {
-		accounts, db, err := server.OpenAccounts(cmd.Context(), config)
+		db, err := config.OpenBoardDatabase(cmd.Context())
 		if err != nil {
 			return err
 		}
 		defer func() { err = errors.Join(err, db.Close()) }()
+		accounts := account.New(db, time.Now)
 		who, err := accounts.Ensure(cmd.Context(), args[0])
 		if err != nil {
 			return err
@@ -34,8 +36,7 @@ func onAccount(cmd *cobra.Command, act func(context.Context, *account.Accounts, 
 		}
 		return err
 	}
-	cmd.Flags().StringVar(&config.Data, "data", defaultData, "the board's data `folder`")
-	databaseFlag(cmd, &config)
+	storageFlags(cmd, &config, defaultData)
 	return fromEnvironment(cmd)
 }
 

@@ -55,8 +55,9 @@ func newRoot() *cobra.Command {
 	section("Try it", demoCommand(), simulateCommand(), benchCommand())
 	section("Organise", electionCommand(), rollCommand(), credentialsCommand(), registrarCommand(), paramsCommand())
 	section("Vote", voteCommand(), lookupCommand(), auditCommand())
-	section("Count and check", trusteeCommand(), verifyCommand(), recordCommand())
+	section("Count and check", trusteeCommand(), verifyCommand(), recordCommand(), monitorCommand())
 	section("Operate", serveCommand(), collectorCommand(), accountCommand(), tokenCommand(), solanaCommand(), versionCommand())
+	section("Back up and recover", backupCommand(), restoreCommand(), holdCommand(), resumeCommand())
 	return root
 }
 

@@ -15,8 +15,9 @@ import (
 )
 
 const (
-	defaultListen = "127.0.0.1:8080"
-	defaultData   = "narad-data"
+	defaultListen        = "127.0.0.1:8080"
+	defaultData          = "narad-data"
+	defaultCollectorData = "narad-collector"
 )
 
 func serverCommand(cmd *cobra.Command, config *server.Config, start func(context.Context, server.Config) (*server.Server, error)) *cobra.Command {
@@ -89,8 +90,7 @@ func serveCommand() *cobra.Command {
 	var config server.Config
 	cmd := &cobra.Command{Use: "serve", Short: "Run the board, and the collector unless one is named"}
 	cmd.Flags().StringVar(&config.Listen, "listen", defaultListen, "`address` to listen on")
-	cmd.Flags().StringVar(&config.Data, "data", defaultData, "`folder` for the databases and the collector's keys")
-	databaseFlag(cmd, &config)
+	storageFlags(cmd, &config, defaultData)
 	cmd.Flags().StringVar(&config.URL, "url", "", "public `address` of the board, for links")
 	cmd.Flags().StringVar(&config.Collector, "collector", "", "`URL` of a collector that runs apart")
 	cmd.Flags().StringVar(&config.CollectorToken, "collector-token", "", "that collector's `token`")
@@ -107,10 +107,9 @@ func collectorCommand() *cobra.Command {
 			server.CollectorTokenFile + " in its data folder. The board needs that token.",
 	}
 	cmd.Flags().StringVar(&config.Listen, "listen", "127.0.0.1:8081", "`address` to listen on")
-	cmd.Flags().StringVar(&config.Data, "data", "narad-collector", "`folder` for the database and the keys")
-	databaseFlag(cmd, &config)
+	storageFlags(cmd, &config, defaultCollectorData)
 	cmd.Flags().StringVar(&config.CollectorToken, "collector-token", "", "`token` to ask of the board")
-	return group("collector", "Run a collector", serverCommand(cmd, &config, server.StartCollector))
+	return group("collector", "Run or rebuild a collector", serverCommand(cmd, &config, server.StartCollector), rebuildCommand())
 }
 
 func outboxFlags(cmd *cobra.Command, config *outbox.Config) {
@@ -126,6 +125,7 @@ func mailFlags(cmd *cobra.Command, config *mail.Config) {
 	cmd.Flags().IntVar(&config.PerMinute, "mail-per-minute", mail.DefaultPerMinute, "most messages to send in a minute")
 }
 
-func databaseFlag(cmd *cobra.Command, config *server.Config) {
+func storageFlags(cmd *cobra.Command, config *server.Config, data string) {
+	cmd.Flags().StringVar(&config.Data, "data", data, "`folder` of the SQLite files and the collector's keys")
 	cmd.Flags().StringVar(&config.Database, "database", "", "postgres:// `URL` of a database, in place of SQLite files in the data folder")
 }

@@ -62,6 +62,7 @@ type desk struct {
 	queueOnce  sync.Once
 	ceremony   atomic.Pointer[trustee.Ceremony]
 	checkpoint atomic.Pointer[signedCheckpoint]
+	trouble    atomic.Pointer[string] // why the last background work failed, for anyone to read
 
 	contributing, syncing, enrolling, settling sync.Mutex
 }

@@ -108,7 +108,7 @@ func (p pending) advance(ctx context.Context, log *ledger.Log, change *election.
 		return nil
 	}
 	old, _, err := log.Voter(election.Hash(p.old))
-	if err == nil && old.Sequence > 0 {
+	if err == nil && (old.Sequence > 0 || old.Revoked) { // a restored list may not know that it was replaced
 		return log.Querier.Exec(ctx, `UPDATE people SET next_code = NULL WHERE election = $1 AND number = $2 AND next_code = $3`, log.Rules.Reference, p.number, p.code)
 	}
 	change.Replacements = append(change.Replacements, election.Replacement{Old: old.Key, New: p.key})

@@ -28,7 +28,7 @@ func (b *Board) Status(ctx context.Context, reference string) (api.Status, error
 	e, s := log.Rules, log.State
 	status := api.Status{
 		Reference: reference, ID: e.ID, Title: e.Title, Stage: s.Stage, Opens: e.Opens, Deadline: s.Deadline,
-		Voters: s.Voters, Ballots: s.Ballots, Entries: s.Size, Questions: e.Outcomes(s), Reason: s.Reason, Problem: f.problem,
+		Voters: s.Voters, Ballots: s.Ballots, Entries: s.Size, Questions: e.Outcomes(s), Reason: s.Reason, Problem: b.problem(f, s),
 	}
 	if s.Released() {
 		status.CountsFrom = e.CountsFrom(s)
@@ -140,6 +140,23 @@ func (b *Board) Checkpoint(ctx context.Context, reference string) ([]byte, error
 		return nil, err
 	}
 	return b.sign(ctx, log)
+}
+
+// Consistency proves that the log's first to entries start with its first from.
+func (b *Board) Consistency(ctx context.Context, reference string, from, to uint64) (api.Consistency, error) {
+	log, err := b.ledger.Open(ctx, reference)
+	if err != nil {
+		return api.Consistency{}, err
+	}
+	if from < 1 || from > to || to > log.State.Size {
+		return api.Consistency{}, httpapi.Invalid("the log has %d entries; give sizes with 1 <= from <= to <= %[1]d", log.State.Size)
+	}
+	hashes, err := tlog.ProveTree(int64(to), int64(from), log)
+	proof := api.Consistency{Hashes: make([]election.Hash, len(hashes))}
+	for i, h := range hashes {
+		proof.Hashes[i] = election.Hash(h)
+	}
+	return proof, err
 }
 
 // entriesPerPage is the most entries in one answer.

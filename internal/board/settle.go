@@ -3,11 +3,14 @@ package board
 import (
 	"context"
 	"errors"
+	"net/http"
 	"sync"
 	"time"
 
+	"narad/api"
 	"narad/election"
 	"narad/internal/database"
+	"narad/internal/httpapi"
 	"narad/internal/ledger"
 )
 
@@ -52,8 +55,29 @@ func (b *Board) settle(ctx context.Context, reference string) error {
 	d := b.desk(reference)
 	d.settling.Lock()
 	defer d.settling.Unlock()
+	err := b.advance(ctx, reference)
+	d.trouble.Store(troubleOf(err))
+	return err
+}
+
+// troubleOf returns what anyone may be told of a failure that waits for an operator.
+// An outage passes by itself, and gives nil.
+func troubleOf(err error) *string {
+	if e, ok := errors.AsType[*httpapi.Error](err); ok && e.Cause != nil {
+		err = e.Cause
+	}
+	if e, ok := errors.AsType[*api.Error](err); errors.Is(err, errHeld) || (ok && e.Status == http.StatusConflict) {
+		return new("the election is on hold: " + err.Error())
+	}
+	return nil
+}
+
+func (b *Board) advance(ctx context.Context, reference string) error {
 	now := b.Now() // before the log is read, or a last-moment extension could be missed
 	f, log, err := b.opened(ctx, reference)
+	if err == nil {
+		err = b.catchUp(ctx, log)
+	}
 	if err != nil {
 		return err
 	}
@@ -103,7 +127,7 @@ func (b *Board) publish(ctx context.Context, f *file, log *ledger.Log) error {
 	if err != nil {
 		return err
 	}
-	return b.appendOwn(ctx, f, log.Rules, entry)
+	return b.appendOwn(ctx, f, log, entry)
 }
 
 // tidy makes sure that an election's envelopes are gone from both services once it
@@ -128,6 +152,14 @@ func (b *Board) tidy(ctx context.Context, f *file, log *ledger.Log) error {
 	if err := b.DB.Scrub(ctx); err != nil {
 		return err
 	}
+	// The collector hears how far the log has come. An election on hold stays unsettled.
+	last, err := b.ledger.View(ctx, log.Rules)
+	if err == nil {
+		err = b.mayStamp(ctx, last)
+	}
+	if err != nil {
+		return err
+	}
 	return b.ledger.Update(ctx, log.Rules, func(now *ledger.Log) error {
 		if now.State.Stage == election.Closed && len(now.State.Partials) != len(log.State.Partials) {
 			return nil // a partial decryption has come in meanwhile
@@ -144,6 +176,9 @@ func (b *Board) Decrypt(ctx context.Context, reference string, partial []byte) e
 		return err
 	}
 	f, err := b.file(ctx, reference)
+	if err == nil {
+		err = b.mayStamp(ctx, log)
+	}
 	if err != nil {
 		return err
 	}

@@ -228,7 +228,7 @@ func (m *Managed) Cancel(ctx context.Context, reason string) error {
 	switch {
 	case log.State.Stage == election.Cancelled:
 	case log.State.Released():
-		err = b.appendOwn(ctx, f, log.Rules, entry)
+		err = b.appendOwn(ctx, f, log, entry)
 	default:
 		_, err = b.order(ctx, log, entry)
 	}

@@ -1,6 +1,7 @@
 package board
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -45,7 +46,8 @@ func (b *Board) sync(ctx context.Context, rules *election.Rules) (*ledger.Log, e
 			return log, nil
 		}
 		if len(page.Entries) == 0 {
-			return nil, collectorDown(fmt.Errorf("the collector's log has %d entries and the board's has %d", page.Size, log.State.Size))
+			_, why := b.Collector.Witness(ctx, rules.Reference, log.State.Size)
+			return nil, collectorDown(cmp.Or(why, fmt.Errorf("the collector's log has %d entries and the board's has %d", page.Size, log.State.Size)))
 		}
 		if err := b.copyEntries(ctx, log, page.Entries); err != nil {
 			if _, broken := errors.AsType[*election.Rejection](err); broken {
@@ -128,8 +130,11 @@ func (b *Board) update(ctx context.Context, rules *election.Rules, change func(*
 }
 
 // appendOwn appends an entry after the release, when the log is the board's alone.
-func (b *Board) appendOwn(ctx context.Context, f *file, rules *election.Rules, entry *election.Entry) error {
-	return b.update(ctx, rules, func(log *ledger.Log) error { return b.stampOnce(log, f, entry) })
+func (b *Board) appendOwn(ctx context.Context, f *file, view *ledger.Log, entry *election.Entry) error {
+	if err := b.mayStamp(ctx, view); err != nil {
+		return err
+	}
+	return b.update(ctx, view.Rules, func(log *ledger.Log) error { return b.stampOnce(log, f, entry) })
 }
 
 // stampOnce stamps and appends an entry, unless the log has it already.

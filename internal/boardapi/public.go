@@ -14,6 +14,7 @@ import (
 	"narad/election"
 	"narad/internal/account"
 	"narad/internal/board"
+	"narad/internal/collectorapi"
 	"narad/internal/httpapi"
 )
 
@@ -92,6 +93,22 @@ func logRoutes(s *httpapi.Server, b *board.Board, log *slog.Logger) {
 			Ballots bool   `query:"ballots" default:"true" doc:"Set it to false to skip ballots."`
 		}) (api.Entries, error) {
 			return b.Entries(ctx, in.Reference, in.From, in.Ballots)
+		})
+	httpapi.Handle(s, route("GET", "/consistency", "consistency", "Get the proof that the log only grew between two sizes"),
+		func(ctx context.Context, in *struct {
+			httpapi.Election
+			From uint64 `query:"from"`
+			To   uint64 `query:"to"`
+		}) (api.Consistency, error) {
+			return b.Consistency(ctx, in.Reference, in.From, in.To)
+		})
+	httpapi.Handle(s, route("GET", "/copies", "copies", "Read the log and its encrypted envelopes, to rebuild the collector"),
+		func(ctx context.Context, in *struct {
+			httpapi.Election
+			Authorization string `header:"Authorization" doc:"Bearer, then a pass signed with the collector's key."`
+			From          uint64 `query:"from"`
+		}) (collectorapi.Copies, error) {
+			return b.Copies(ctx, in.Reference, strings.TrimPrefix(in.Authorization, "Bearer "), in.From)
 		})
 	httpapi.HandleRaw(s, route("GET", "/record", "record", "Download the record"),
 		func(ctx context.Context, in *httpapi.Election) (*huma.StreamResponse, error) {

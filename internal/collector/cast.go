@@ -19,7 +19,7 @@ func (c *Collector) Cast(ctx context.Context, reference string, batch collectora
 	}
 	ballots, faults := check(view.Rules.Scheme, k, batch.Casts)
 	verdicts, signer := make([]collectorapi.Verdict, len(ballots)), k.signer()
-	err = c.ledger.Update(ctx, view.Rules, func(log *ledger.Log) error {
+	err = c.update(ctx, view.Rules, func(log *ledger.Log) error {
 		for i, b := range ballots {
 			fault := faults[i]
 			if fault == nil {

@@ -12,6 +12,7 @@ import (
 	"context"
 	"crypto/ed25519"
 	"embed"
+	"errors"
 	"time"
 
 	"golang.org/x/sync/singleflight"
@@ -57,7 +58,7 @@ func (k *keyFile) public() (collectorapi.Keys, error) {
 	if err != nil {
 		return collectorapi.Keys{}, httpapi.Conflict("%v", err)
 	}
-	return collectorapi.Keys{Signing: election.Hash(k.signer().Public().(ed25519.PublicKey)), Envelope: envelope.PublicKey().Bytes()}, nil
+	return collectorapi.Keys{Signing: k.stamper(), Envelope: envelope.PublicKey().Bytes()}, nil
 }
 
 // Open starts an election's log with its manifest and ceremony.
@@ -77,8 +78,11 @@ func (c *Collector) Open(ctx context.Context, reference string, opening collecto
 	if rules.Reference != reference || rules.CollectorKey != public.Signing || !bytes.Equal(rules.EnvelopeKey, public.Envelope) {
 		return httpapi.Invalid("the manifest does not name this collector's keys for this election")
 	}
+	if _, _, err := c.current(ctx, rules, 0); err != nil {
+		return err
+	}
 	manifest := &election.Entry{Kind: election.KindManifest, Body: opening.Manifest}
-	return c.ledger.Update(ctx, rules, func(log *ledger.Log) error {
+	return c.update(ctx, rules, func(log *ledger.Log) error {
 		if log.State.Size > 0 {
 			row, err := log.Find(ledger.Digest(manifest))
 			if err == nil && row == nil {
@@ -98,26 +102,21 @@ func (c *Collector) append(log *ledger.Log, signer ed25519.PrivateKey, entry *el
 	return log.Append(entry)
 }
 
-// open returns an election's log and keys. Known is the size of the board's log.
+// open is current for an election that has been opened.
 func (c *Collector) open(ctx context.Context, reference string, known uint64) (*ledger.Log, *keyFile, error) {
+	rules, err := c.rules(ctx, reference)
+	if err != nil {
+		return nil, nil, err
+	}
+	return c.current(ctx, rules, known)
+}
+
+func (c *Collector) rules(ctx context.Context, reference string) (*election.Rules, error) {
 	rules, err := c.ledger.Rules(ctx, reference)
-	if err != nil {
-		return nil, nil, err
+	if errors.Is(err, ledger.ErrNoLog) && c.keys.reached(reference) > 0 {
+		err = errBehind
 	}
-	// The keys are read first, so a release made meanwhile is not taken for lost entries.
-	k, err := c.keys.read(reference)
-	if err != nil {
-		return nil, nil, err
-	}
-	log, err := c.ledger.View(ctx, rules)
-	if err != nil {
-		return nil, nil, err
-	}
-	// Going on from an old copy would stamp two entries for one place.
-	if log.State.Size < known || log.State.Size < k.ReleaseIndex {
-		return nil, nil, httpapi.Conflict("the collector's database has lost entries that it stamped; its operator must restore the newest copy")
-	}
-	return log, k, nil
+	return rules, err
 }
 
 // Order appends a roll change, deadline change, close or cancellation, unless the
@@ -133,7 +132,7 @@ func (c *Collector) Order(ctx context.Context, reference string, order collector
 		return err
 	}
 	entry := &election.Entry{Kind: order.Kind, Body: order.Body}
-	err = c.ledger.Update(ctx, view.Rules, func(log *ledger.Log) error {
+	err = c.update(ctx, view.Rules, func(log *ledger.Log) error {
 		if row, err := log.Find(ledger.Digest(entry)); row != nil || err != nil {
 			return err
 		}
@@ -149,22 +148,48 @@ func (c *Collector) Order(ctx context.Context, reference string, order collector
 	if err != nil || order.Kind != election.KindCancel {
 		return err
 	}
-	if err := c.keys.retire(reference, k); err != nil {
-		return err
-	}
 	return c.erase(ctx, reference)
 }
 
+// erase destroys the envelopes of an election that is released or cancelled, and
+// their key if it is still there.
 func (c *Collector) erase(ctx context.Context, reference string) error {
+	log, err := c.ledger.Open(ctx, reference)
+	if err != nil {
+		return err
+	}
+	k, err := c.keys.read(reference)
+	if err == nil && k.Envelope != nil {
+		err = c.retire(log, k)
+	}
+	if err != nil {
+		return err
+	}
 	if err := c.db.Write(ctx, `DELETE FROM envelopes WHERE election = $1`, reference); err != nil {
 		return err
 	}
 	return c.db.Scrub(ctx)
 }
 
+// retire stores k without its envelope key, and with the log's release if it has one.
+func (c *Collector) retire(log *ledger.Log, k *keyFile) error {
+	if log.State.Released() {
+		rows, err := log.Page(log.State.Size-1, 1)
+		if err != nil {
+			return err
+		}
+		k.Release, k.ReleaseIndex = rows[0].Data, rows[0].Index
+	}
+	return c.keys.retire(log.Rules.Reference, k)
+}
+
 // Entries returns a page of the log, from an index on.
 func (c *Collector) Entries(ctx context.Context, reference string, from uint64) (collectorapi.Page, error) {
-	log, err := c.ledger.Open(ctx, reference)
+	rules, err := c.rules(ctx, reference)
+	if err != nil {
+		return collectorapi.Page{}, err
+	}
+	log, err := c.ledger.View(ctx, rules)
 	if err != nil {
 		return collectorapi.Page{}, err
 	}

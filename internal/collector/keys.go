@@ -9,13 +9,16 @@ import (
 	"fmt"
 	"io/fs"
 	"os"
-	"path/filepath"
 
 	"narad/ballot"
+	"narad/election"
 	"narad/internal/safefile"
 )
 
-const keyFileVersion = 1
+const (
+	keyFileVersion = 1
+	keySuffix      = ".key"
+)
 
 // A keyFile holds the collector's secrets for one election. It lies outside the
 // database, so that restoring a database brings back no destroyed key and allows
@@ -31,6 +34,16 @@ type keyFile struct {
 
 func (k *keyFile) signer() ed25519.PrivateKey { return ed25519.NewKeyFromSeed(k.Signing) }
 
+// stamper returns the public key of the collector's stamps.
+func (k *keyFile) stamper() election.Hash {
+	return election.Hash(k.signer().Public().(ed25519.PublicKey))
+}
+
+func (k *keyFile) marshal() []byte {
+	data, _ := json.Marshal(k)
+	return data
+}
+
 var errKeyDestroyed = errors.New("the election's envelope key has been destroyed, after its release or cancellation")
 
 func (k *keyFile) envelopeKey() (hpke.PrivateKey, error) {
@@ -43,7 +56,7 @@ func (k *keyFile) envelopeKey() (hpke.PrivateKey, error) {
 // A keyFolder holds one key file per election. References are safe as file names.
 type keyFolder string
 
-func (f keyFolder) path(reference string) string { return filepath.Join(string(f), reference+".key") }
+func (f keyFolder) path(reference string) string { return f.beside(reference, keySuffix) }
 
 func (f keyFolder) read(reference string) (*keyFile, error) {
 	data, err := os.ReadFile(f.path(reference))
@@ -71,8 +84,7 @@ func (f keyFolder) create(reference string) (*keyFile, error) {
 	if k.Envelope, err = envelope.Bytes(); err != nil {
 		return nil, err
 	}
-	data, _ := json.Marshal(k)
-	if err = safefile.Create(f.path(reference), data); errors.Is(err, fs.ErrExist) {
+	if err = safefile.Create(f.path(reference), k.marshal()); errors.Is(err, fs.ErrExist) {
 		return f.read(reference)
 	}
 	return k, err
@@ -81,6 +93,5 @@ func (f keyFolder) create(reference string) (*keyFile, error) {
 // retire stores k without its envelope key.
 func (f keyFolder) retire(reference string, k *keyFile) error {
 	k.Envelope = nil
-	data, _ := json.Marshal(k)
-	return safefile.Overwrite(f.path(reference), data)
+	return safefile.Overwrite(f.path(reference), k.marshal())
 }

@@ -54,7 +54,7 @@ func (c *Collector) release(ctx context.Context, reference string) error {
 		}
 		return err
 	}
-	err = c.ledger.Update(ctx, view.Rules, func(log *ledger.Log) error {
+	err = c.update(ctx, view.Rules, func(log *ledger.Log) error {
 		log.Counted = &release.Sum
 		return c.appendRelease(log, release)
 	})
@@ -82,8 +82,7 @@ func (c *Collector) appendRelease(log *ledger.Log, fresh election.Release) error
 	if err := c.append(log, k.signer(), entry); err != nil {
 		return err
 	}
-	k.Release, k.ReleaseIndex = entry.Marshal(), entry.Index
-	return c.keys.retire(log.Rules.Reference, k)
+	return c.retire(log, k)
 }
 
 // collect multiplies the counted ballots' auxiliary values. A wrong product cannot
@@ -137,7 +136,7 @@ func openEnvelopes(ctx context.Context, log *ledger.Log, key hpke.PrivateKey, co
 				return err
 			}
 			if envelopes[i], err = log.Rules.Scheme.OpenEnvelope(key, entry.Ballot, data); err != nil {
-				return fmt.Errorf("the stored envelope of entry %d is missing or damaged, so nothing was released; restore the collector's database", entry.Index)
+				return fmt.Errorf("the stored envelope of entry %d is missing or damaged, so nothing was released; run `narad collector rebuild`", entry.Index)
 			}
 			return nil
 		})

@@ -3,7 +3,6 @@ package collector
 import (
 	"bytes"
 	"context"
-	"crypto/ed25519"
 	"crypto/rand"
 	"errors"
 	"fmt"
@@ -45,6 +44,11 @@ func (f keyFolder) claim(ctx context.Context, db *database.DB) error {
 	return err
 }
 
+// Detach lets a copy of the database be used with any key folder.
+func Detach(ctx context.Context, q database.Querier) error {
+	return q.Exec(ctx, `DELETE FROM key_folder`)
+}
+
 // issueKeys returns an election's keys. It makes them only if no collector on this
 // database has handed any out.
 func (c *Collector) issueKeys(ctx context.Context, reference string) (k *keyFile, err error) {
@@ -64,11 +68,11 @@ func (c *Collector) issueKeys(ctx context.Context, reference string) (k *keyFile
 		if k, err = fetch(reference); err != nil {
 			return err
 		}
-		signing := []byte(k.signer().Public().(ed25519.PublicKey))
-		if issued != nil && !bytes.Equal(issued, signing) {
+		signing := k.stamper()
+		if issued != nil && !bytes.Equal(issued, signing[:]) {
 			return fmt.Errorf("%s holds other keys than the election was given; every collector must share one key folder", c.keys.path(reference))
 		}
-		return q.Exec(ctx, `INSERT INTO issued_keys (election, signing) VALUES ($1, $2) ON CONFLICT DO NOTHING`, reference, signing)
+		return q.Exec(ctx, `INSERT INTO issued_keys (election, signing) VALUES ($1, $2) ON CONFLICT DO NOTHING`, reference, signing[:])
 	})
 	return k, err
 }

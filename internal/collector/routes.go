@@ -45,6 +45,11 @@ func (c *Collector) Routes(mux httpapi.Mux, token string, log *slog.Logger) {
 		})
 	httpapi.HandleEmpty(s, route("POST", "/release", "release", "Make the one release"),
 		func(ctx context.Context, in *httpapi.Election) error { return c.Release(ctx, in.Reference) })
+	httpapi.Handle(s, route("POST", "/witness", "witness", "Note the size of the board's log, and give the largest heard of"),
+		func(ctx context.Context, in *httpapi.ElectionWith[collectorapi.Size]) (out collectorapi.Size, err error) {
+			out.Size, err = c.Witness(ctx, in.Reference, in.Body.Size)
+			return out, err
+		})
 	httpapi.Handle(s, route("GET", "/entries", "entries", "Read the log"),
 		func(ctx context.Context, in *struct {
 			httpapi.Election

@@ -61,6 +61,11 @@ type Page struct {
 	Size    uint64   `json:"size" doc:"Of the whole log."`
 }
 
+// Size is the size of a log.
+type Size struct {
+	Size uint64 `json:"size"`
+}
+
 // A Client calls a collector.
 type Client struct{ caller httpcall.Caller }
 
@@ -104,6 +109,15 @@ func (c *Client) Order(ctx context.Context, reference string, order Order) error
 // Release has the collector append its one release to a closed election's log.
 func (c *Client) Release(ctx context.Context, reference string) error {
 	return c.caller.Send(ctx, http.MethodPost, reference+"/release", nil)
+}
+
+// Witness gives the size of the board's log, and returns the largest that the collector
+// has heard of. It fails if the collector's own log may lack entries.
+func (c *Client) Witness(ctx context.Context, reference string, known uint64) (uint64, error) {
+	ctx, cancel := context.WithTimeout(ctx, callTimeout)
+	defer cancel()
+	heard, err := httpcall.Do[Size](ctx, c.caller, http.MethodPost, reference+"/witness", Size{known})
+	return heard.Size, err
 }
 
 // Entries returns a page of the log, from an index on.

@@ -35,23 +35,43 @@ var sessionSettings = map[string]string{
 	"jit":               "off",
 }
 
-// OpenPostgres is Open for a PostgreSQL database. The tables lie in a schema of
-// their own, named space, so a board and a collector can share one database.
-func OpenPostgres(ctx context.Context, url, space string, schemas ...Schema) (*DB, error) {
+// connect returns a session, and a name for its database that holds no password.
+func connect(ctx context.Context, url, space string) (conn *pgx.Conn, name string, err error) {
 	config, err := pgx.ParseConfig(url)
 	if err != nil {
-		return nil, errors.New("the database's URL is malformed; write it like postgres://USER:PASSWORD@HOST/DATABASE")
+		return nil, "", errors.New("the database's URL is malformed; write it like postgres://USER:PASSWORD@HOST/DATABASE")
 	}
-	name := fmt.Sprintf("%s on %s", config.Database, config.Host)
+	name = fmt.Sprintf("%s on %s", config.Database, config.Host)
 	config.RuntimeParams["search_path"] = space
 	maps.Copy(config.RuntimeParams, sessionSettings)
 	if config.ConnectTimeout == 0 {
 		config.ConnectTimeout = 10 * time.Second
 	}
-	conn, err := pgx.ConnectConfig(ctx, config)
-	if err != nil {
-		return nil, fmt.Errorf("opening the database %s: %w", name, err)
+	if conn, err = pgx.ConnectConfig(ctx, config); err != nil {
+		err = fmt.Errorf("opening the database %s: %w", name, err)
 	}
+	return conn, name, err
+}
+
+// HasSpace reports whether OpenPostgres has been used with a space.
+func HasSpace(ctx context.Context, url, space string) (has bool, err error) {
+	conn, _, err := connect(ctx, url, space)
+	if err != nil {
+		return false, err
+	}
+	defer conn.Close(context.WithoutCancel(ctx))
+	err = conn.QueryRow(ctx, `SELECT EXISTS (SELECT 1 FROM pg_namespace WHERE nspname = $1)`, space).Scan(&has)
+	return has, err
+}
+
+// OpenPostgres is Open for a PostgreSQL database. The tables lie in a schema of
+// their own, named space, so a board and a collector can share one database.
+func OpenPostgres(ctx context.Context, url, space string, schemas ...Schema) (*DB, error) {
+	conn, name, err := connect(ctx, url, space)
+	if err != nil {
+		return nil, err
+	}
+	config := conn.Config()
 	defer conn.Close(context.WithoutCancel(ctx)) // which frees the lock
 	if encoding := conn.PgConn().ParameterStatus("server_encoding"); encoding != "UTF8" {
 		return nil, fmt.Errorf("the database %s has the encoding %s; create one with `createdb --encoding UTF8 --template template0`", name, encoding)

@@ -45,7 +45,7 @@ func eachRoute(t *testing.T, base, prefix, reference string, visit func(op opera
 func TestEveryOrganiserRouteNeedsTheElectionsOwnOrganiser(t *testing.T) {
 	s := start(t, servertest.Together)
 	e, other := s.Draft(club(), 1), s.NewOrganiser("other@example.org")
-	public := strings.Fields("status manifest credential cast lookup change-roll checkpoint entries record ceremony join contribute decrypt")
+	public := strings.Fields("status manifest credential cast lookup change-roll checkpoint entries consistency copies record ceremony join contribute decrypt")
 	secured := 0
 	eachRoute(t, s.URL, api.Prefix, e.Link.Reference, func(op operation, call func(string) error) {
 		if slices.Contains(public, op.OperationID) {
@@ -73,7 +73,7 @@ func TestEveryCollectorRouteNeedsTheBoardsToken(t *testing.T) {
 			status(t, call(token), http.StatusUnauthorized)
 		}
 	})
-	equal(t, "routes", routes, 6)
+	equal(t, "routes", routes, 7)
 }
 
 func TestACollectorInTheBoardsProcessHasNoPublicRoute(t *testing.T) {

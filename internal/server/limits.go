@@ -12,8 +12,8 @@ import (
 )
 
 const (
-	// DefaultRequestRate, with a minute's worth allowed at once, has room for 30,000
-	// voters behind one address who each load some 25 files within six minutes.
+	// DefaultRequestRate has room for 30,000 voters behind one address who each load
+	// some 25 files within six minutes. A minute's worth is allowed at once.
 	DefaultRequestRate = 2000
 	// DefaultBodyMemory is the default of Config.BodyMemory.
 	DefaultBodyMemory = 256 << 20
@@ -38,7 +38,7 @@ var costly = []struct {
 	routes           []string
 }{
 	{"records", 32, 0, 0, []string{"GET " + electionAPI + "/record"}},
-	{"log", 16, 240, 0, []string{"GET " + electionAPI + "/entries", "GET /e/{reference}/log"}},
+	{"log", 16, 240, 0, []string{"GET " + electionAPI + "/entries", "GET " + electionAPI + "/consistency", "GET /e/{reference}/log"}},
 	{"receipts", 64, 960, 0, []string{
 		"GET " + electionAPI + "/ballots/{tracker}", "GET /e/{reference}/ballot", "GET /e/{reference}/receipt", "GET /e/{reference}/transaction",
 	}},

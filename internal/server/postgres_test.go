@@ -7,6 +7,7 @@ import (
 	"net/http"
 	"os"
 	"path/filepath"
+	"reflect"
 	"strings"
 	"sync/atomic"
 	"testing"
@@ -17,6 +18,7 @@ import (
 	"narad/api"
 	"narad/ballot"
 	"narad/election"
+	"narad/internal/backup"
 	"narad/internal/board"
 	"narad/internal/collectorapi"
 	"narad/internal/database"
@@ -144,8 +146,7 @@ func TestPostgresCrashIsAnOutageAndLosesNoBallot(t *testing.T) {
 	postgres.Crash(t)
 	unknown(t, e.Cast(second))
 	for _, path := range []string{"/e/" + e.Link.Reference, api.Prefix + "/elections", api.Prefix + "/elections/" + e.Link.Reference + "/checkpoint"} {
-		answer := value(servertest.HTTP.Do(value(http.NewRequestWithContext(t.Context(), http.MethodGet, s.URL+path, nil))))
-		must(t, answer.Body.Close())
+		answer := ask(t, http.MethodGet, s.URL+path, nil)
 		if answer.StatusCode != http.StatusServiceUnavailable || answer.Header.Get("Retry-After") == "" {
 			t.Errorf("%s answers %s with Retry-After %q", path, answer.Status, answer.Header.Get("Retry-After"))
 		}
@@ -153,6 +154,23 @@ func TestPostgresCrashIsAnOutageAndLosesNoBallot(t *testing.T) {
 	postgres.Resume(t)
 	eventually(t, "the ballot", func() bool { return e.Cast(second) == nil })
 	eventually(t, "the close", func() bool { return errOf(e.Admin.Close(t.Context(), false)) == nil })
+	equal(t, "totals", e.Count(), []uint64{1, 1, 0})
+}
+
+func TestPostgresAndSQLiteRestoreEachOthersBackups(t *testing.T) {
+	t.Parallel()
+	s, ctx := servertest.Start(t, servertest.Together, func(c *server.Config) { c.Database = pgtest.Database(t) }), t.Context()
+	e := s.Open(committee(), 2)
+	e.Vote(1, 2)
+	s.Draft(club(), 1)
+	files, path := server.Config{Data: t.TempDir()}, filepath.Join(t.TempDir(), "backup")
+	before, newest := e.Overview(), checkpoint(t, e)
+	_, _, err := backup.Restore(ctx, files, backUp(t, s).files[server.BoardRole])
+	must(t, err)
+	value(backup.Save(ctx, files, path))
+	snapshot{t, s, map[server.Role]string{server.BoardRole: path, server.CollectorRole: path}, ""}.restore(bothRoles...)
+	value(rebuild(t, s, e, newest))
+	eventually(t, "the same election", func() bool { return reflect.DeepEqual(e.Overview(), before) })
 	equal(t, "totals", e.Count(), []uint64{1, 1, 0})
 }
 

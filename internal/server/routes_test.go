@@ -53,12 +53,13 @@ var boardAccess = []accessRow{
 	{everyone(200), "", "GET:/healthz GET:/readyz GET:/static/{name} GET:/login GET:/setup GET:/reset GET:/join GET:/enter"},
 	{everyone(200), "/api/v1/openapi", "GET:.json GET:.yaml GET:-3.0.json GET:-3.0.yaml"},
 	{everyone(404), "", ":/"},
-	{everyone(200), electionAPI, "GET: GET:/manifest GET:/checkpoint GET:/entries GET:/record GET:/ballots/{tracker} POST:/credential"},
+	{everyone(200), electionAPI, "GET: GET:/manifest GET:/checkpoint GET:/entries GET:/consistency GET:/record GET:/ballots/{tracker} POST:/credential"},
 	{everyone(200), "/e/{reference}", "GET: GET:/vote GET:/audit GET:/trustee GET:/log GET:/ballot GET:/receipt"},
 	{everyone(404), "/e/{reference}", "GET:/transaction GET:/result.csv GET:/result.json"}, // this election has none
 
 	// These take a signature or a link's secret, for which no token or session stands in.
 	{everyone(422), electionAPI, "POST:/ballots POST:/roll-changes POST:/partials"},
+	{everyone(403), electionAPI, "GET:/copies"},
 	{everyone(401), "", "POST:/login"},
 	{everyone(403), "", "POST:/setup POST:/reset POST:/join POST:/enter"},
 	// The ceremony's routes are tried on a draft.
@@ -87,7 +88,7 @@ var boardAccess = []accessRow{
 var collectorAccess = []accessRow{
 	{everyone(200), "", "GET:/healthz GET:/readyz"},
 	{everyone(200), "/collector/v1/openapi", "GET:.json GET:.yaml GET:-3.0.json GET:-3.0.yaml"},
-	{everyone(401), collectorAPI, "PUT: POST:/keys POST:/ballots POST:/orders POST:/release GET:/entries"},
+	{everyone(401), collectorAPI, "PUT: POST:/keys POST:/ballots POST:/orders POST:/release POST:/witness GET:/entries"},
 }
 
 // toLogin stands for a redirect to the sign-in page.
@@ -141,7 +142,7 @@ func TestEveryRouteAsAStrangerAVoterATrusteeAndAnotherOrganiser(t *testing.T) {
 			kind, body = "application/x-www-form-urlencoded", []byte("email=nobody@example.org&password=long-enough-to-pass&secret="+session)
 		}
 		path = strings.NewReplacer("{reference}", reference, "{number}", fmt.Sprint(e.Voters[0].Number), "{tracker}", tracker, "{name}", "site.css", "{$}", "").Replace(path)
-		got := ask(t, method, base+path+"?tracker="+tracker, bytes.NewReader(body), "Content-Type", kind, "Authorization", "Bearer "+tokens[person], "Cookie", "narad="+session)
+		got := ask(t, method, base+path+"?from=1&to=2&tracker="+tracker, bytes.NewReader(body), "Content-Type", kind, "Authorization", "Bearer "+tokens[person], "Cookie", "narad="+session)
 		if strings.Contains(got.text, e.Voters[1].Code) || strings.Contains(got.text, e.Voters[1].Email) {
 			t.Errorf("%s shows a voter to %s", pattern, people[person])
 		}

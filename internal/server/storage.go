@@ -4,13 +4,12 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io/fs"
 	"os"
 	"path/filepath"
 	"slices"
 	"strings"
-	"time"
 
-	"narad/internal/account"
 	"narad/internal/board"
 	"narad/internal/collector"
 	"narad/internal/database"
@@ -34,6 +33,8 @@ func (r Role) schemas() []database.Schema {
 	return slices.Concat(board.Schemas, []database.Schema{mail.Schema, outbox.Schema})
 }
 
+func (r Role) space() string { return "narad_" + string(r) }
+
 // File returns the path of a role's SQLite file.
 func (c Config) File(role Role) string { return filepath.Join(c.Data, string(role)+".db") }
 
@@ -46,20 +47,38 @@ func (c Config) OpenDatabase(ctx context.Context, role Role) (*database.DB, erro
 	case "":
 		return database.Open(ctx, c.File(role), role.schemas()...)
 	case "postgres", "postgresql":
-		return database.OpenPostgres(ctx, c.Database, "narad_"+string(role), role.schemas()...)
+		return database.OpenPostgres(ctx, c.Database, role.space(), role.schemas()...)
 	default:
 		return nil, errors.New("--database takes a postgres:// URL; for SQLite, leave it out and name a folder with --data")
 	}
 }
 
-// OpenAccounts opens the accounts of a board, whether or not it is running.
-func OpenAccounts(ctx context.Context, config Config) (*account.Accounts, *database.DB, error) {
-	if _, err := os.Stat(config.File(BoardRole)); err != nil && config.Database == "" {
-		return nil, nil, fmt.Errorf("there is no board in the folder %s; run `narad serve` first, or name its folder with --data", config.Data)
+// Has reports whether a role has a database, and creates none.
+func (c Config) Has(ctx context.Context, role Role) (bool, error) {
+	if c.Database != "" {
+		return database.HasSpace(ctx, c.Database, role.space())
 	}
-	db, err := config.OpenDatabase(ctx, BoardRole)
-	if err != nil {
-		return nil, nil, err
+	_, err := os.Stat(c.File(role))
+	if errors.Is(err, fs.ErrNotExist) {
+		return false, nil
 	}
-	return account.New(db, time.Now), db, nil
+	return err == nil, err
+}
+
+// OpenBoardDatabase opens the database of a board, whether or not it is running.
+func (c Config) OpenBoardDatabase(ctx context.Context) (*database.DB, error) {
+	if has, err := c.Has(ctx, BoardRole); err != nil {
+		return nil, err
+	} else if !has {
+		return nil, fmt.Errorf("there is no board in %s; run `narad serve` first, or name it with --data or --database", c.Place())
+	}
+	return c.OpenDatabase(ctx, BoardRole)
+}
+
+// Place names where the databases are, for a message.
+func (c Config) Place() string {
+	if c.Database != "" {
+		return "that database"
+	}
+	return "the folder " + c.Data
 }

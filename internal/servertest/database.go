@@ -46,6 +46,16 @@ func (s *Site) Edit(role server.Role, statements ...string) {
 	})
 }
 
+// Lose deletes a stopped service's database.
+func (s *Site) Lose(role server.Role) {
+	s.t.Helper()
+	if config := s.Config(role); config.Database == "" {
+		Check(s.t, os.Remove(config.File(role)))
+	} else {
+		s.Edit(role, fmt.Sprintf(`DROP SCHEMA narad_%s CASCADE`, role))
+	}
+}
+
 // CopyDatabase copies a stopped service's database, and returns what puts the copy
 // back while the service is stopped.
 func (s *Site) CopyDatabase(role server.Role) (putBack func()) {

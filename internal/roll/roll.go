@@ -150,7 +150,7 @@ func (r *reader) readRows(read func(textfile.Row), sample []textfile.Row, table 
 			r.remark(row.Line, "Read as one row although a cell spans several lines")
 		}
 		if read(row); len(r.Voters) > MaxVoters {
-			r.errs.Add(row.Line, "a roll holds at most %d voters; split the election", MaxVoters)
+			r.errs.Add(row.Line, "a file holds at most %d voters; split it, and import the parts one by one", MaxVoters)
 			return
 		}
 	}

@@ -5,9 +5,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"net/http"
 	"strings"
 	"time"
 
+	"narad/api"
 	"narad/election"
 	"narad/internal/collectorapi"
 	"narad/internal/database"
@@ -141,7 +143,10 @@ func (b *Board) opened(ctx context.Context, reference string) (*file, *ledger.Lo
 	}
 	rules, err := b.ledger.Rules(ctx, reference)
 	if errors.Is(err, ledger.ErrNoLog) {
-		if err := b.Collector.Open(ctx, reference, collectorapi.Opening{Manifest: f.manifest, Ceremony: f.ceremony}); err != nil {
+		err = b.Collector.Open(ctx, reference, collectorapi.Opening{Manifest: f.manifest, Ceremony: f.ceremony})
+		if e, ok := errors.AsType[*api.Error](err); ok && e.Status == http.StatusConflict {
+			return nil, nil, httpapi.Conflict("%s", e) // trying again will not help
+		} else if err != nil {
 			return nil, nil, fromCollector(err)
 		}
 		rules, err = ledger.NewRules(f.manifest, f.ceremony)

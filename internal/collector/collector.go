@@ -86,7 +86,7 @@ func (c *Collector) Open(ctx context.Context, reference string, opening collecto
 		if log.State.Size > 0 {
 			row, err := log.Find(ledger.Digest(manifest))
 			if err == nil && row == nil {
-				err = httpapi.Conflict("the election has been opened with another manifest")
+				err = httpapi.Conflict("the election has been opened with another manifest; if the board was restored, restore a backup made since its last edit, or hold the election again")
 			}
 			return err
 		}

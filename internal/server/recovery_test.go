@@ -9,6 +9,7 @@ import (
 	"testing"
 	"time"
 
+	"narad/api"
 	"narad/election"
 	"narad/internal/backup"
 	"narad/internal/collector"
@@ -112,6 +113,34 @@ func TestARestoredBoardCatchesUpWithItsCollector(t *testing.T) {
 	must(t, e.Cast(e.Next(2, 3)))
 	must(t, e.Cast(e.Make(fresh.Code, 3)))
 	equal(t, "totals", e.Count(), []uint64{1, 1, 2})
+}
+
+func TestABoardRestoredToAFinishedDraftOpensTheSameElectionAgain(t *testing.T) {
+	s := start(t, servertest.Apart)
+	e := s.Draft(club(), 3)
+	e.Ceremony()
+	draft := backUp(t, s)
+	e.Open()
+	e.Vote(1, 2)
+	link, voters, before := e.Link, e.Voters, checkpoint(t, e)
+	draft.restore(server.BoardRole)
+	e.Open()
+	equal(t, "the link", e.Link, link)
+	equal(t, "the log", checkpoint(t, e), before)
+	must(t, e.Cast(e.Make(voters[2].Code, 2)))
+	equal(t, "totals", e.Count(), []uint64{1, 2, 0})
+}
+
+func TestABoardRestoredToAnEarlierDraftCannotOpenAnotherElectionInItsPlace(t *testing.T) {
+	s, ctx := start(t, servertest.Apart), t.Context()
+	e := s.Draft(club(), 2)
+	e.Ceremony()
+	draft := backUp(t, s)
+	value(e.Admin.AddVoters(ctx, []api.Person{servertest.Person(2)}))
+	e.Open()
+	e.Vote(1)
+	draft.restore(server.BoardRole)
+	says(t, errOf(e.Admin.Open(ctx)), "restore a backup made since")
 }
 
 func TestABoardRestoredAfterTheReleaseStampsNothingUntilItHasWhatItLost(t *testing.T) {

@@ -93,18 +93,25 @@ func (e *Election) Status() api.Status {
 	return status
 }
 
-// Open has the trustees finish the key ceremony, and opens voting.
-func (e *Election) Open() {
+// Ceremony has the trustees finish the key ceremony.
+func (e *Election) Ceremony() {
 	t := e.site.t
 	t.Helper()
 	for {
 		seats := e.Overview().Ceremony.Trustees
 		next := slices.IndexFunc(seats, func(seat api.Trustee) bool { return seat.Awaited })
 		if next < 0 {
-			break
+			return
 		}
 		Check(t, e.Trustees[next].Run(t.Context()))
 	}
+}
+
+// Open finishes the key ceremony, and opens voting.
+func (e *Election) Open() {
+	t := e.site.t
+	t.Helper()
+	e.Ceremony()
 	overview, err := e.Admin.Open(t.Context())
 	Check(t, err)
 	e.Link, err = api.ParseLink(overview.Link)

@@ -21,6 +21,9 @@ import (
 type Managed struct {
 	board     *Board
 	Reference string
+	// Patience, if set, is how long Open and Close wait for the part of their work that
+	// grows with the roll. The board finishes that by itself.
+	Patience time.Duration
 }
 
 // Manage returns an election that an account organises. To anyone else it does
@@ -33,7 +36,7 @@ func (b *Board) Manage(ctx context.Context, who account.Account, reference strin
 	if !found {
 		return nil, errNoElection
 	}
-	return &Managed{b, reference}, nil
+	return &Managed{board: b, Reference: reference}, nil
 }
 
 func encodeDraft(d *election.Definition) (string, error) {
@@ -59,7 +62,7 @@ func (b *Board) Create(ctx context.Context, who account.Account, d election.Defi
 	if err != nil {
 		return nil, err
 	}
-	m := &Managed{b, strings.ToLower(rand.Text()[:12])}
+	m := &Managed{board: b, Reference: strings.ToLower(rand.Text()[:12])}
 	return m, b.DB.Update(ctx, func(q database.Querier) error {
 		err := q.Exec(ctx, `
 			INSERT INTO elections (reference, created, stage, definition, board_seed, registrar_seed, attempt, settled, problem)

@@ -11,13 +11,13 @@ import (
 // Contacts returns up to limit voters after a number, with their credentials. It
 // checks no account, so it is for the mailer and not for requests.
 func (b *Board) Contacts(ctx context.Context, reference string, after uint64, limit int) ([]api.Voter, error) {
-	return (&Managed{b, reference}).Voters(ctx, after, limit)
+	return (&Managed{board: b, Reference: reference}).Voters(ctx, after, limit)
 }
 
 // Contact is Contacts for one voter, who is zero if not listed. Their Code and Link
 // are empty while a new credential is on its way to the roll.
 func (b *Board) Contact(ctx context.Context, reference string, number uint64) (api.Voter, error) {
-	voters, err := (&Managed{b, reference}).voters(ctx, `
+	voters, err := (&Managed{board: b, Reference: reference}).voters(ctx, `
 		SELECT p.number, p.email, p.name, p.member, p.weight,
 			CASE WHEN p.next_code IS NULL THEN COALESCE(p.code, '') ELSE '' END, `+hasVoted+`
 		FROM people p WHERE p.election = $1 AND p.number = $2`, min(number, 1<<62))
@@ -36,6 +36,11 @@ func (m *Managed) Unaddressed(ctx context.Context, after uint64, limit int) ([]a
 func (m *Managed) CountUnaddressed(ctx context.Context) (n uint64, err error) {
 	_, err = m.board.DB.Get(ctx, database.Into{&n}, `SELECT COUNT(*) FROM people WHERE election = $1 AND email = ''`, m.Reference)
 	return n, err
+}
+
+// Issuing reports whether some voter's first credential is still on its way to the roll.
+func (m *Managed) Issuing(ctx context.Context) (bool, error) {
+	return m.board.DB.Get(ctx, database.Into{new(int)}, `SELECT 1 FROM people WHERE election = $1 AND next_code IS NOT NULL AND code IS NULL LIMIT 1`, m.Reference)
 }
 
 // A Caster is the voter who cast the ballot at an entry of the log.

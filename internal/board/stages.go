@@ -32,7 +32,24 @@ func (m *Managed) Open(ctx context.Context) error {
 	} else if f.stage != election.Application && f.stage != election.Voting {
 		return stageError(fmt.Sprintf("the election is %s, and cannot open again", f.stage))
 	}
-	return b.settle(ctx, m.Reference)
+	return m.settle(ctx)
+}
+
+// settle is Board.settle, within the organiser's patience.
+func (m *Managed) settle(ctx context.Context) error {
+	if m.Patience == 0 {
+		return m.board.settle(ctx, m.Reference)
+	}
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	done := make(chan error, 1)
+	go func() { done <- m.board.settle(ctx, m.Reference) }() // it may wait for a lock, which heeds no context
+	select {
+	case err := <-done:
+		return err
+	case <-time.After(m.Patience):
+		return nil
+	}
 }
 
 func (b *Board) fixManifest(ctx context.Context, seen *file) error {
@@ -194,7 +211,7 @@ func (m *Managed) Close(ctx context.Context, force bool) error {
 			return err
 		}
 	}
-	return m.board.settle(ctx, m.Reference)
+	return m.settle(ctx)
 }
 
 // Extend moves the deadline later, or sets one where there was none.

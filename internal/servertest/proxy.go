@@ -16,6 +16,8 @@ type Fault struct {
 	DropRequest, DropAnswer bool
 	// Status, if not zero, is answered with no body, and the server hears nothing.
 	Status int
+	// Stall, if set, keeps the call from the server until it is closed.
+	Stall <-chan struct{}
 	// Alter changes the body of a successful answer.
 	Alter func(answer []byte) []byte
 	// Once ends the fault after one call.
@@ -83,6 +85,9 @@ func (p *Proxy) relay(w http.ResponseWriter, r *http.Request) {
 	if fault.Status != 0 {
 		w.WriteHeader(fault.Status)
 		return
+	}
+	if fault.Stall != nil {
+		<-fault.Stall
 	}
 	req, err := http.NewRequestWithContext(r.Context(), r.Method, target+r.URL.RequestURI(), r.Body)
 	if err != nil || target == "" || fault.DropRequest {

@@ -153,7 +153,7 @@ func votingSteps(o *api.Overview, now time.Time) []checkStep {
 			count.set(stepDone, "", "%s counted.", counted(len(s.DecryptedBy), "trustee"))
 			result.set(stepToDo, "See the result", "The result is published. Anyone can read and verify it on the public page.")
 		case s.CountsFrom.IsZero():
-			count.set(stepRunning, "", "The server is sealing the ballot box. If this lasts, tell whoever runs the server.")
+			count.set(stepRunning, "", "The server is sealing the ballot box, which takes a minute or two for each 100,000 ballots. If it lasts longer, tell whoever runs the server.")
 		case now.Before(s.CountsFrom):
 			count.set(stepRunning, "", "Voters can check their receipts and complain until %s. Then the trustees can count.", web.Instant(s.CountsFrom, zone))
 		case len(s.DecryptedBy) >= o.Ceremony.Quorum:

@@ -125,7 +125,15 @@ func (p *pages) sendMailMerge(q *request) error {
 	if err != nil {
 		return err
 	}
-	if reason := whyNoCredentials(o); reason != "" {
+	issuing, err := q.Election.Issuing(q)
+	if err != nil {
+		return err
+	}
+	reason := whyNoCredentials(o)
+	if reason == "" && issuing {
+		reason = "some voting links are still being made, which takes minutes for a long list; load this page again later"
+	}
+	if reason != "" {
 		return q.render("slips", web.Page{Title: "Mail-merge file"}, nil, httpapi.Conflict("%s", reason))
 	}
 	q.w.Header().Set("Content-Type", "text/csv; charset=utf-8")

@@ -12,6 +12,10 @@ import (
 	"narad/internal/web"
 )
 
+// patience is how long the pages wait for a large election to open or close, before
+// the checklist shows it under way. Proxies give up after 30 seconds or more.
+const patience = 15 * time.Second
+
 // isDraft reports whether the election can still be edited. Its link has an id
 // from the moment that opening begins.
 func isDraft(o *api.Overview) bool {
@@ -122,6 +126,7 @@ func openElection(q *request) error {
 			return httpapi.Conflict("the election changed while you were reading, so it was not opened; check it once more")
 		}
 	}
+	q.Election.Patience = patience
 	if err := q.Election.Open(q); err != nil {
 		return err
 	}
@@ -142,6 +147,7 @@ func showClosing(q *request, problem error) error {
 }
 
 func closeVoting(q *request) error {
+	q.Election.Patience = patience
 	if err := q.Election.Close(q, q.field("force") != ""); err != nil {
 		return err
 	}

@@ -1,0 +1,53 @@
+package organiser_test
+
+import (
+	"strings"
+	"sync"
+	"testing"
+	"time"
+
+	"narad/internal/electiontest"
+	"narad/internal/servertest"
+)
+
+func (s secretary) await(path, text string) {
+	s.t.Helper()
+	for deadline := time.Now().Add(time.Minute); ; time.Sleep(20 * time.Millisecond) {
+		if _, page := s.try("GET", path); strings.Contains(page, text) {
+			return
+		} else if time.Now().After(deadline) {
+			s.t.Fatalf("%q never came to say %q:\n%s", path, text, page)
+		}
+	}
+}
+
+func TestASlowOpeningAndReleaseGoOnWithoutTheOrganiser(t *testing.T) {
+	t.Parallel()
+	site, ctx := servertest.Start(t, servertest.Apart), t.Context()
+	e := site.Draft(electiontest.Definition(), 3)
+	e.Ceremony()
+	s := newSecretary(t, site, "secretary@example.org", e)
+	m := electiontest.Must(site.Board.Board.Manage(ctx, electiontest.Must(site.Board.Accounts.Ensure(ctx, "secretary@example.org")), e.Link.Reference))
+	m.Patience = 10 * time.Millisecond
+	stall := func(call string) (free func()) {
+		held := make(chan struct{})
+		site.Link.Break(call, servertest.Fault{Stall: held})
+		free = sync.OnceFunc(func() { close(held) })
+		t.Cleanup(free)
+		return free
+	}
+
+	free := stall("/orders")
+	servertest.Check(t, m.Open(ctx))
+	s.await("/invitations/mail-merge.csv", "still being made")
+	free()
+	s.await("/invitations/mail-merge.csv", "/vote#")
+	e.Open()
+	e.Vote(1, 2)
+
+	free = stall("/release")
+	servertest.Check(t, m.Close(ctx, false))
+	s.want(200, "sealing the ballot box", "")
+	free()
+	s.await("", "Go to the count")
+}

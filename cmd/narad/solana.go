@@ -57,7 +57,7 @@ func solanaDeployCommand() *cobra.Command {
 			"same keypair goes on where it stopped, and pays for nothing twice.",
 	}
 	connect := clusterFlag(cmd)
-	file := cmd.Flags().String("solana-keypair", "", "`FILE` with the keypair that pays")
+	file := cmd.Flags().String("solana-keypair", "", "`file` with the keypair that pays")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		cluster, err := connect()
 		if err != nil {

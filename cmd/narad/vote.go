@@ -35,7 +35,7 @@ func voteCommand() *cobra.Command {
 	}
 	cmd.Flags().StringVar(&v.code, "code", "", "your voting `code`, if the link has none")
 	cmd.Flags().StringArrayVarP(&v.answers, "answer", "a", nil, "the `numbers` that answer a question; once per question")
-	cmd.Flags().BoolVar(&v.audit, "audit", false, "do not cast: print an audit for `narad audit` to check")
+	cmd.Flags().BoolVar(&v.audit, "audit", false, "do not cast: print an audit for \"narad audit\" to check")
 	cmd.Flags().StringVar(&v.receipt, "receipt", "", "`file` for the receipt (default receipt-TRACKER.txt)")
 	return fromEnvironment(cmd, "code")
 }

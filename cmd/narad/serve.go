@@ -44,7 +44,7 @@ func serverCommand(cmd *cobra.Command, config *server.Config, start func(context
 			fmt.Println("Metrics at", running.MetricsURL)
 		}
 		if running.Accounts != nil {
-			path, err := running.Accounts.FirstLink(cmd.Context())
+			path, err := running.Accounts.FirstLink(context.WithoutCancel(cmd.Context())) // a signal just now is no failure
 			if err != nil {
 				return errors.Join(err, running.Close())
 			}

@@ -31,8 +31,9 @@ test:
 	  $(TEST) -run 'TestSolana(RecordsAWhole|Replicas)' ./internal/solana/outbox; \
 	} | $(REPORT)
 
+# Leaves out the packages whose tests only drive other programs.
 test-race:
-	$(TEST) -race ./... | $(REPORT)
+	$(TEST) -race $$($(GO) list ./... | grep -Ev '/(e2e|program|web/wasm)$$') | $(REPORT)
 
 # The part of `make test` that runs the program on Solana's runtime.
 test-solana:

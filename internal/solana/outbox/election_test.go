@@ -153,9 +153,7 @@ func TestSolanaRecordsACancellation(t *testing.T) {
 func TestSolanaElectionCannotOpenWithoutItsChain(t *testing.T) {
 	t.Parallel()
 	r := draft(t, definition(election.AnchorBallots))
-	for r.Overview().Ceremony.Trustees[0].Awaited {
-		check(t, r.Trustees[0].Run(t.Context()))
-	}
+	r.Ceremony()
 	good := *r.config
 	for why, spoil := range map[string]func(){
 		"has no Solana cluster": func() { *r.config = outbox.Config{} },

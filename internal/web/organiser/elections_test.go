@@ -160,9 +160,7 @@ func TestConcurrentEditsDoNotUndoEachOther(t *testing.T) {
 func TestOnlyWhatWasReviewedIsOpened(t *testing.T) {
 	_, e, s := draftWithSecretary(t, electiontest.Definition(), 3)
 	s.want(409, "There are no trustees yet", "/open", "revision", "")
-	for e.Overview().Ceremony.Step != "done" {
-		servertest.Check(t, e.Trustees[0].Run(t.Context()))
-	}
+	e.Ceremony()
 	reviewed := hiddenField(s.want(200, "room for 103 more", "/open"), "revision")
 	s.want(200, "", "/questions/edit", "text", "Slipped in", "kind", "choose", "options", "Yes\nNo")
 	page := s.want(409, "Slipped in", "/open", "revision", reviewed)
@@ -171,9 +169,7 @@ func TestOnlyWhatWasReviewedIsOpened(t *testing.T) {
 
 func TestHalfAnImportIsNotOpened(t *testing.T) {
 	site, e, s := draftWithSecretary(t, electiontest.Definition(), 0)
-	for e.Overview().Ceremony.Step != "done" {
-		servertest.Check(t, e.Trustees[0].Run(t.Context()))
-	}
+	e.Ceremony()
 	who := electiontest.Must(site.Board.Accounts.Ensure(t.Context(), "secretary@example.org"))
 	m := electiontest.Must(site.Board.Board.Manage(t.Context(), who, e.Link.Reference))
 	var list roll.Roll

@@ -12,13 +12,10 @@ import (
 
 func (s secretary) await(path, text string) {
 	s.t.Helper()
-	for deadline := time.Now().Add(time.Minute); ; time.Sleep(20 * time.Millisecond) {
-		if _, page := s.try("GET", path); strings.Contains(page, text) {
-			return
-		} else if time.Now().After(deadline) {
-			s.t.Fatalf("%q never came to say %q:\n%s", path, text, page)
-		}
-	}
+	servertest.Eventually(s.t, path+" to say "+text, func() bool {
+		_, page := s.try("GET", path)
+		return strings.Contains(page, text)
+	})
 }
 
 func TestASlowOpeningAndReleaseGoOnWithoutTheOrganiser(t *testing.T) {

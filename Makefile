@@ -31,9 +31,8 @@ test:
 	  $(TEST) -run 'TestSolana(RecordsAWhole|Replicas)' ./internal/solana/outbox; \
 	} | $(REPORT)
 
-# Leaves out the packages whose tests only drive other programs.
 test-race:
-	$(TEST) -race $$($(GO) list ./... | grep -Ev '/(e2e|program|web/wasm)$$') | $(REPORT)
+	$(TEST) -race ./... | $(REPORT)
 
 # The part of `make test` that runs the program on Solana's runtime.
 test-solana:

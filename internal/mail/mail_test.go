@@ -35,6 +35,11 @@ func TestPressingTwiceInvitesEachVoterOnceAndLateVotersToo(t *testing.T) {
 	}
 	electiontest.Must(s.election.Admin.AddVoters(t.Context(), []api.Person{{Name: "No address"}, {Email: "late@example.org"}}))
 	s.election.ReadVoters()
+	// An invitation that comes up before its credential is on the roll is put off by some seconds.
+	s.until("the late invitation", func(r mail.Report) bool {
+		s.site.Clock.Advance(time.Second)
+		return r.Total().Sent >= 4
+	})
 	wantText(t, s.settled(mail.Counts{Sent: 4})[3].body, s.election.Voters[4].Link, "Merci")
 	s.want(200, "1 voter has no e-mail address", "GET", "")
 }

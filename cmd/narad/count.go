@@ -54,7 +54,7 @@ func countCommand() *cobra.Command {
 		},
 	}
 	cmd.Flags().Uint64Var(&roll, "roll-weight", 0, "the total `weight` of all who could vote, for rules that are a share of the roll")
-	cmd.Flags().StringVar(&method, "method", "scottish", "how to count a BLT file: scottish, meek or irv")
+	cmd.Flags().StringVar(&method, "method", "scottish", "`method` by which to count a BLT file: scottish, meek or irv")
 	cmd.Flags().BoolVar(&asJSON, "json", false, "print JSON")
 	return cmd
 }

@@ -55,7 +55,7 @@ func credentialsCommand() *cobra.Command {
 		Long: "Put voters on the roll, and write their codes and personal links as CSV.\n\n" +
 			"Run it again to add late voters or to get the file back: nobody gets two credentials.\n" +
 			"A voter is the same if the ID matches or, where either has no ID, the address.\n" +
-			"A new address, ID or weight needs --yes. Without it, a new name is reported and left out.\n" +
+			"A new address, ID or weight needs --yes. Without it, a new name is only reported.\n" +
 			"Links carry the election id, so before opening it only lists the voters.\n\n" +
 			"If the board issues the credentials, its public page counts the codes that you get as seen\n" +
 			"by an organiser. A voter who has voted has an empty code and link.",

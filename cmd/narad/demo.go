@@ -17,6 +17,8 @@ func demoCommand() *cobra.Command {
 	config := server.Config{Rehearsals: new(rehearsal.Hall)}
 	cmd := &cobra.Command{
 		Use: "demo", Short: "Serve an open sample election, and print a link for each party", Args: cobra.NoArgs,
+		Long: "Serve an open sample election, and print links for its organiser, a few voters and a trustee.\n" +
+			"It keeps nothing when it stops.",
 		RunE: func(cmd *cobra.Command, _ []string) (err error) {
 			if config.Data, err = os.MkdirTemp("", "narad-demo-"); err != nil {
 				return err

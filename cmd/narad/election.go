@@ -26,8 +26,8 @@ type organiser struct {
 }
 
 func (o *organiser) flags(cmd *cobra.Command) *cobra.Command {
-	cmd.Flags().StringVar(&o.server, "server", "", "`URL` of the board; the default is the link's, or http://"+defaultListen)
-	cmd.Flags().StringVar(&o.token, "token", "", "organiser's API `token`")
+	cmd.Flags().StringVar(&o.server, "server", "", "`URL` of the board; by default the link's, or else http://"+defaultListen)
+	cmd.Flags().StringVar(&o.token, "token", "", "organiser's API `token`, from the Account page or \"narad token create\"")
 	return fromEnvironment(cmd, "server", "token")
 }
 
@@ -114,10 +114,10 @@ func electionCommand() *cobra.Command {
 		o.on("status LINK", "Show the stage, the turnout and who is being waited for", func(ctx context.Context, e client.Election, _ []string) (api.Overview, error) {
 			return e.Overview(ctx)
 		}),
-		o.on("open LINK", "Fix the election and start voting", func(ctx context.Context, e client.Election, _ []string) (api.Overview, error) {
+		o.on("open LINK", "Start voting; the questions, trustees and settings become final", func(ctx context.Context, e client.Election, _ []string) (api.Overview, error) {
 			return e.Open(ctx)
 		}),
-		o.on("extend LINK TIME", "Move the deadline later", func(ctx context.Context, e client.Election, args []string) (api.Overview, error) {
+		o.on("extend LINK TIME", "Move the deadline later, to a time such as 2031-05-04T18:00:00+02:00", func(ctx context.Context, e client.Election, args []string) (api.Overview, error) {
 			closes, err := time.Parse(time.RFC3339, args[0])
 			if err != nil {
 				return api.Overview{}, usage("%q is not a time with its offset; write it like 2031-05-04T18:00:00+02:00", args[0])

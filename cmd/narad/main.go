@@ -42,7 +42,13 @@ func main() {
 func newRoot() *cobra.Command {
 	cobra.EnableCommandSorting = false
 	root := group("narad", "Secret-ballot elections whose result anyone can verify")
+	root.Long = "Secret-ballot elections whose result anyone can verify.\n\n" +
+		"`narad demo` shows a sample election. `narad serve` starts the board, the server on which\n" +
+		"a whole election can be run from a browser. The other commands do each party's part from a\n" +
+		"terminal. LINK is an election's link: put it in quotes, since it may hold # and &."
 	root.SilenceErrors, root.SilenceUsage = true, true
+	// A group's own usage line already says COMMAND.
+	root.SetUsageTemplate(strings.Replace(root.UsageTemplate(), "\n  {{.CommandPath}} [command]{{end}}", "{{end}}", 1))
 	section := func(title string, commands ...*cobra.Command) {
 		root.AddGroup(&cobra.Group{ID: title, Title: title + ":"})
 		for _, cmd := range commands {

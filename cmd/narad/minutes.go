@@ -50,7 +50,7 @@ func (o *organiser) turnoutCommand() *cobra.Command {
 }
 
 func (o *organiser) settleCommand() *cobra.Command {
-	return o.on("settle-tie LINK QUESTION NOTE", "Publish how a tie was settled, as your word", func(ctx context.Context, e client.Election, args []string) (api.Overview, error) {
+	return o.on("settle-tie LINK QUESTION NOTE", "Publish a note on how the tie in a question, given by number, was settled", func(ctx context.Context, e client.Election, args []string) (api.Overview, error) {
 		question, err := strconv.Atoi(args[0])
 		if err != nil {
 			return api.Overview{}, usage("%q is not a question's number; give 1 for the first", args[0])

@@ -90,7 +90,15 @@ func logFlags(cmd *cobra.Command) func() (*slog.Logger, error) {
 
 func serveCommand() *cobra.Command {
 	config := server.Config{Rehearsals: new(rehearsal.Hall)}
-	cmd := &cobra.Command{Use: "serve", Short: "Run the board, and the collector unless one is named"}
+	cmd := &cobra.Command{
+		Use: "serve", Short: "Run the server: the board, and a collector unless one is named",
+		Long: "Run the board, which serves the pages and the API. A new one prints a link that creates the\n" +
+			"first account. It also runs the collector, which holds the ballots' secret envelopes, unless\n" +
+			"--collector names one that somebody else runs.\n\n" +
+			"For voters on other machines, give --url, and either --listen with --tls-cert and --tls-key,\n" +
+			"or --trusted-proxy. Give secrets as the variables below, or name a file that holds one in\n" +
+			"the variable with _FILE added, such as NARAD_SMTP_FILE.",
+	}
 	cmd.Flags().StringVar(&config.Listen, "listen", defaultListen, "`address` to listen on")
 	storageFlags(cmd, &config, defaultData)
 	cmd.Flags().StringVar(&config.URL, "url", "", "public `address` of the board, for links")
@@ -98,7 +106,7 @@ func serveCommand() *cobra.Command {
 	cmd.Flags().StringVar(&config.CollectorToken, "collector-token", "", "that collector's `token`")
 	mailFlags(cmd, &config.Mail)
 	outboxFlags(cmd, &config.Solana)
-	providers := cmd.Flags().StringArray("sign-in", nil, "a `provider` to sign in with, as name=NAME,issuer=URL,client-id=ID,secret-file=FILE; repeat it, or part several with ;")
+	providers := cmd.Flags().StringArray("sign-in", nil, "a `provider` to sign in with, as name=NAME,issuer=URL,client-id=ID,secret-file=FILE; repeat it, or separate several with ;")
 	return serverCommand(cmd, &config, func(ctx context.Context, config server.Config) (_ *server.Server, err error) {
 		if config.SignIn, err = signin.ParseConfigs(*providers); err != nil {
 			return nil, usage("--sign-in: %v", err)
@@ -131,8 +139,8 @@ func outboxFlags(cmd *cobra.Command, config *outbox.Config) {
 func mailFlags(cmd *cobra.Command, config *mail.Config) {
 	cmd.Flags().StringVar(&config.SMTP, "smtp", "", "`URL` of a mail server: smtps://USER:PASSWORD@HOST, or smtp://... for STARTTLS")
 	cmd.Flags().StringVar(&config.From, "mail-from", "", "`address` that mail comes from")
-	cmd.Flags().IntVar(&config.PerMinute, "mail-per-minute", mail.DefaultPerMinute, "most messages to send in a minute")
-	cmd.Flags().IntVar(&config.PerDay, "mail-per-day", 0, "most messages to send in 24 hours; by default Gmail's or Microsoft 365's limit, and otherwise none")
+	cmd.Flags().IntVar(&config.PerMinute, "mail-per-minute", mail.DefaultPerMinute, "most `messages` to send in a minute")
+	cmd.Flags().IntVar(&config.PerDay, "mail-per-day", 0, "most `messages` to send in 24 hours; by default Gmail's or Microsoft 365's limit, and otherwise none")
 	cmd.Flags().StringVar(&config.OAuth.ClientID, "smtp-client-id", "", "OAuth client `id` with which to sign in to the mail server, in place of a password")
 	cmd.Flags().StringVar(&config.OAuth.ClientSecret, "smtp-client-secret", "", "that client's `secret`")
 	cmd.Flags().StringVar(&config.OAuth.RefreshToken, "smtp-refresh-token", "", "the mailbox's refresh `token`; Microsoft 365 needs none")

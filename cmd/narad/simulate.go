@@ -26,7 +26,7 @@ func simulateCommand() *cobra.Command {
 		Long: "Run a file of ballots through a real board, collector and trustees, with real keys and\n" +
 			"proofs, and print the verified result. The election's dates, complaint period and\n" +
 			"registrar do not apply, and one ballot is enough unless the file sets min_ballots.\n" +
-			"The databases lie in the folder for temporary files.",
+			"Its databases go in the folder for temporary files.",
 		RunE: func(cmd *cobra.Command, args []string) error {
 			d, files, err := readElectionFiles(args[0])
 			if err != nil {
@@ -63,8 +63,8 @@ func simulateCommand() *cobra.Command {
 	}
 	cmd.Flags().StringVar(&s.Record, "record", "", "save the record in this `file`")
 	cmd.Flags().IntVar(&trustees, "trustees", 0, "how many trustees share the key (default: the file's, or 1)")
-	cmd.Flags().IntVar(&quorum, "quorum", 0, "how many of them can count (default: the smallest majority)")
-	cmd.Flags().IntVar(&s.Absent, "absent", 0, "how many stay away from the count")
+	cmd.Flags().IntVar(&quorum, "quorum", 0, "how many trustees it takes to count (default: the file's, or the smallest majority)")
+	cmd.Flags().IntVar(&s.Absent, "absent", 0, "how many trustees stay away from the count")
 	cmd.Flags().Uint64Var(&s.RollWeight, "roll-weight", 0, "add voters who do not vote, up to this total `weight`")
 	cmd.Flags().BoolVar(&asJSON, "json", false, "print JSON")
 	return cmd

@@ -1,4 +1,5 @@
-// Package layout tests that imports point the way that docs/architecture.md says.
+// Package layout tests that imports point the way that docs/architecture.md says, and that
+// the docs' links lead somewhere.
 package layout
 
 import (

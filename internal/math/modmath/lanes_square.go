@@ -8,19 +8,21 @@ import (
 	simd "narad/internal/math/vector"
 )
 
-// A squareLaneKernel does eight Montgomery multiplications mod n² at once, on two digits in
-// base n, for 5/8 of a laneKernel's work. It holds x as a + b·n = x·R mod n², where R is over
-// 16n and each digit is below 2n. If a·c + q·n = R·u, then
+// A squareLaneKernel does eight Montgomery multiplications mod n² at once, on two digits, for
+// 5/8 of a laneKernel's work. It holds x as a - b·n/R = x·R mod n², where R is over 32n, a is
+// below 2n and b below R. If a·c + q·n = R·u, then
 //
-//	(a + b·n)(c + d·n)/R = u + ((a·d + b·c - q)/R mod n)·n  mod n²
+//	(a - b·n/R)(c - d·n/R)/R = u - (q + (a·d + b·c)/R)·n/R  mod n²
+//
+// Since b is scaled like q, one reduction of a number mod n² gives both its digits. That
+// leaves b first and a second, so they are stored in that order.
 type squareLaneKernel struct {
 	*simd.Loops
-	n, m    *big.Int
-	limbs   []uint64
-	inverse uint64 // -1/n mod 2^52
+	n, m, overR *big.Int // overR is 1/R mod n
+	limbs       []uint64
+	inverse     uint64   // -1/n mod 2^52
+	half        []uint64 // R/2 mod n, which stands in for the top bit of q so that b stays below R
 
-	// offset is a multiple of n with no limb below 2^52, from which q can be subtracted.
-	offset          []uint64
 	x, y, low, high []uint64 // vectors, two digits each
 	spare           element
 	z, xs, ys       [laneCount]*uint64
@@ -31,17 +33,14 @@ func squareLaneKernels(n *big.Int, loops *simd.Loops) func() kernel {
 	if size < minLaneLimbs || 2*size > maxLaneLimbs {
 		return nil
 	}
-	limbs, rest, offset := make([]uint64, size), make([]uint64, size), alignedVectors(size)
+	limbs, half, r := make([]uint64, size), make([]uint64, size), new(big.Int).Lsh(big.NewInt(1), uint(laneBits*size))
 	setLaneLimbs(limbs, n)
-	ones := new(big.Int).Lsh(big.NewInt(1), uint(laneBits*size))
-	setLaneLimbs(rest, ones.Sub(big.NewInt(1), ones).Mod(ones, n))
-	for i := range offset {
-		offset[i] = laneMask + rest[i/laneCount]
-	}
+	overR := new(big.Int).ModInverse(r, n)
+	setLaneLimbs(half, r.Rsh(r, 1).Mod(r, n))
 	m, inverse := new(big.Int).Mul(n, n), newRing(n).inverse&laneMask
 	return func() kernel {
 		return &squareLaneKernel{
-			Loops: loops, n: n, m: m, limbs: limbs, inverse: inverse, offset: offset, spare: make(element, 2*size),
+			Loops: loops, n: n, m: m, overR: overR, limbs: limbs, inverse: inverse, half: half, spare: make(element, 2*size),
 			x: alignedVectors(2 * size), y: alignedVectors(2 * size), low: alignedVectors(2 * size), high: alignedVectors(2 * size),
 		}
 	}
@@ -64,26 +63,34 @@ func (k *squareLaneKernel) finishLoads(loaded []element) {
 			k.xs[i] = k.z[i]
 		}
 	}
-	k.Gather(&k.low[0], &k.xs, k.width())
-	k.reduce(false)
-	k.Scatter(&k.high[0], &k.z, k.width())
+	k.split(&k.xs)
+	k.Scatter(&k.y[0], &k.z, k.width())
+}
+
+// split sets y to the digits of eight loaded numbers, each divided by R.
+func (k *squareLaneKernel) split(loaded *[laneCount]*uint64) {
+	k.Gather(&k.y[0], loaded, k.width())
+	size := len(k.limbs)
+	for i := 0; i < size*laneCount; i += strip * laneCount {
+		k.ReduceStrip(&k.y[i], &k.limbs[0], size, k.inverse)
+	}
+	k.Carry(&k.y[size*laneCount], size)
 }
 
 func (k *squareLaneKernel) value(x element) *big.Int {
 	z, size := make(element, len(x)), len(k.limbs)
-	z[0] = 1
+	z[size] = 1
 	k.mul([]step{{z, x, z}})
-	v := laneInt(z[size:])
-	return v.Mul(v, k.n).Add(v, laneInt(z[:size])).Mod(v, k.m)
+	v := laneInt(z[:size])
+	return v.Mul(v, k.overR).Mul(v, k.n).Sub(laneInt(z[size:]), v).Mod(v, k.m)
 }
 
 func (k *squareLaneKernel) mul(steps []step) {
 	pointLanes(steps, k.spare, &k.z, &k.xs, &k.ys)
 	k.Gather(&k.x[0], &k.xs, k.width())
 	k.Gather(&k.y[0], &k.ys, k.width())
-	clear(k.low)
-	k.reduce(true)
-	k.Scatter(&k.high[0], &k.z, k.width())
+	k.product()
+	k.Scatter(&k.low[0], &k.z, k.width())
 }
 
 func (k *squareLaneKernel) point(at *[laneCount]*uint64, elements vector) {
@@ -94,13 +101,12 @@ func (k *squareLaneKernel) point(at *[laneCount]*uint64, elements vector) {
 
 func (k *squareLaneKernel) multiplyIn(loaded vector, first bool) {
 	k.point(&k.xs, loaded)
-	k.Gather(&k.low[0], &k.xs, k.width())
-	if k.reduce(false); !first {
-		k.y, k.high = k.high, k.y
-		clear(k.low)
-		k.reduce(true)
+	if k.split(&k.xs); first {
+		k.x, k.y = k.y, k.x
+		return
 	}
-	k.x, k.high = k.high, k.x
+	k.product()
+	k.x, k.low = k.low, k.x
 }
 
 func (k *squareLaneKernel) running(products vector) {
@@ -108,25 +114,19 @@ func (k *squareLaneKernel) running(products vector) {
 	k.Scatter(&k.x[0], &k.z, k.width())
 }
 
-// reduce writes (low + x·y)/R to high, or without product low/R.
-func (k *squareLaneKernel) reduce(product bool) {
+// product writes x·y/R to low.
+func (k *squareLaneKernel) product() {
 	size := len(k.limbs)
 	upper := size * laneCount
+	clear(k.low)
+	clear(k.high)
 	for i := 0; i < upper; i += strip * laneCount {
-		if product {
-			k.AddStrip(&k.low[i], &k.x[i], &k.y[0], size)
-		}
+		k.AddStrip(&k.low[i], &k.x[upper+i], &k.y[upper], size)
+		k.AddStrip(&k.high[i], &k.x[upper+i], &k.y[0], size)
 		k.ReduceStrip(&k.low[i], &k.limbs[0], size, k.inverse)
-	}
-	k.Subtract(&k.high[0], &k.offset[0], &k.low[0], size)
-	clear(k.high[upper:])
-	for i := 0; i < upper; i += strip * laneCount {
-		if product {
-			k.AddStrip(&k.high[i], &k.x[i], &k.y[upper], size)
-			k.AddStrip(&k.high[i], &k.x[upper+i], &k.y[0], size)
-		}
+		k.AddStrip(&k.high[i], &k.x[i], &k.y[upper], size)
 		k.ReduceStrip(&k.high[i], &k.limbs[0], size, k.inverse)
 	}
-	copy(k.high[:upper], k.low[upper:])
-	k.Carry(&k.high[0], 2*size) // the first digit fits its limbs, and carries nothing into the second
+	k.AddFolded(&k.low[0], &k.high[upper], &k.low[upper-laneCount], &k.half[0], size)
+	k.Carry(&k.low[0], 2*size) // b fits its limbs, and carries nothing into a
 }

@@ -110,21 +110,23 @@ func TestSquareVectorKernelKeepsItsDigitsInBounds(t *testing.T) {
 		for _, n := range []*big.Int{pow2(bits, -1), pow2(bits-1, 1)} {
 			k, twice := squareLaneKernels(n, testedLoops())(), new(big.Int).Lsh(n, 1)
 			m, size := new(big.Int).Mul(n, n), k.width()/2
+			r := pow2(laneBits*size, 0)
+			unscale := new(big.Int).ModInverse(r, m)
 			number := func(x element) *big.Int {
-				a, b := laneInt(x[:size]), laneInt(x[size:])
-				if a.Cmp(twice) >= 0 || b.Cmp(twice) >= 0 {
+				b, a := laneInt(x[:size]), laneInt(x[size:])
+				if a.Cmp(twice) >= 0 {
 					t.Fatalf("%d bits: a digit is not below 2n", bits)
 				}
-				return b.Mul(b, n).Add(b, a).Mod(b, m)
+				return b.Mul(b, n).Mul(b, unscale).Sub(a, b).Mod(b, m)
 			}
-			digits := []*big.Int{new(big.Int).Sub(twice, big.NewInt(1)), new(big.Int), n}
-			unscale := new(big.Int).ModInverse(pow2(laneBits*size, 0), m)
-			for i := range 9 {
+			largest := func(limit *big.Int) *big.Int { return new(big.Int).Sub(limit, big.NewInt(1)) }
+			firsts, seconds := []*big.Int{largest(twice), new(big.Int), n}, []*big.Int{largest(r), new(big.Int), n}
+			for i := range 18 {
 				x, y, z := make(element, 2*size), make(element, 2*size), make(element, 2*size)
-				setLaneLimbs(x[:size], digits[i%3])
-				setLaneLimbs(x[size:], digits[i/3])
-				setLaneLimbs(y[:size], digits[0])
-				setLaneLimbs(y[size:], digits[0])
+				setLaneLimbs(x[size:], firsts[i%3])
+				setLaneLimbs(x[:size], seconds[i/3%3])
+				setLaneLimbs(y[size:], []*big.Int{firsts[0], big.NewInt(1)}[i/9]) // n times 1 gives the largest q
+				setLaneLimbs(y[:size], seconds[0])
 				k.mul([]step{{z, x, y}})
 				want := new(big.Int).Mul(number(x), number(y))
 				expect(t, "product", number(z), want.Mul(want, unscale).Mod(want, m))

@@ -29,10 +29,10 @@ func addStripIFMA(t *uint64, x *uint64, y *uint64, n int)
 //go:noescape
 func reduceStripIFMA(t *uint64, m *uint64, n int, inverse uint64)
 
-// subtractIFMA sets the n columns at t to those at x less those at y.
+// addFoldedIFMA adds the n columns at x to the limbs at t, whose last is at top. It replaces their top bit by the number worth.
 //
 //go:noescape
-func subtractIFMA(t *uint64, x *uint64, y *uint64, n int)
+func addFoldedIFMA(t *uint64, x *uint64, top *uint64, worth *uint64, n int)
 
 // carryIFMA turns the n columns at t into limbs.
 //

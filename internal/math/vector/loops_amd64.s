@@ -935,23 +935,32 @@ loop:
 	VZEROUPPER
 	RET
 
-// func subtractIFMA(t *uint64, x *uint64, y *uint64, n int)
-// Requires: AVX, AVX512F
-TEXT ·subtractIFMA(SB), NOSPLIT, $0-32
-	MOVQ t+0(FP), AX
-	MOVQ x+8(FP), CX
-	MOVQ y+16(FP), DX
-	MOVQ n+24(FP), BX
+// func addFoldedIFMA(t *uint64, x *uint64, top *uint64, worth *uint64, n int)
+// Requires: AVX, AVX512F, AVX512IFMA
+TEXT ·addFoldedIFMA(SB), NOSPLIT, $0-40
+	MOVQ         t+0(FP), AX
+	MOVQ         x+8(FP), CX
+	MOVQ         top+16(FP), DX
+	MOVQ         worth+24(FP), BX
+	MOVQ         $0x0007ffffffffffff, SI
+	VPBROADCASTQ SI, Z1
+	VMOVDQU64    (DX), Z0
+	VPANDQ       Z0, Z1, Z1
+	VMOVDQU64    Z1, (DX)
+	VPSRLQ       $0x33, Z0, Z0
+	MOVQ         n+32(FP), DX
 
 loop:
-	VMOVDQU64 (CX), Z0
-	VPSUBQ    (DX), Z0, Z0
-	VMOVDQU64 Z0, (AX)
-	ADDQ      $0x00000040, AX
-	ADDQ      $0x00000040, CX
-	ADDQ      $0x00000040, DX
-	SUBQ      $0x00000001, BX
-	JNE       loop
+	VMOVDQU64    (CX), Z1
+	VPADDQ       (AX), Z1, Z1
+	VPBROADCASTQ (BX), Z25
+	VPMADD52LUQ  Z25, Z0, Z1
+	VMOVDQU64    Z1, (AX)
+	ADDQ         $0x00000040, AX
+	ADDQ         $0x00000040, CX
+	ADDQ         $0x00000008, BX
+	SUBQ         $0x00000001, DX
+	JNE          loop
 	VZEROUPPER
 	RET
 

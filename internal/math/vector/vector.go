@@ -21,7 +21,7 @@ type Loops struct {
 
 	AddStrip    func(t, x, y *uint64, n int)
 	ReduceStrip func(t, m *uint64, n int, inverse uint64)
-	Subtract    func(t, x, y *uint64, n int)
+	AddFolded   func(t, x, top, worth *uint64, n int)
 	Carry       func(t *uint64, n int)
 
 	FieldMul     func(z, x, y *uint64)

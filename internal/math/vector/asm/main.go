@@ -26,7 +26,7 @@ func main() {
 	spread()
 	addStrip()
 	reduceStrip()
-	subtract()
+	addFolded()
 	carry()
 	fieldMul()
 	fieldSquare()
@@ -233,16 +233,24 @@ func spread() {
 	done()
 }
 
-func subtract() {
-	function("subtractIFMA", "func(t, x, y *uint64, n int)", "sets the n columns at t to those at x less those at y.")
-	t, x, y := param("t"), param("x"), param("y")
+func addFolded() {
+	function("addFoldedIFMA", "func(t, x, top, worth *uint64, n int)",
+		"adds the n columns at x to the limbs at t, whose last is at top. It replaces their top bit by the number worth.")
+	t, x, top, worth, bit, sum := param("t"), param("x"), param("top"), param("worth"), Z0, Z1
+	constant(1<<(limbBits-1)-1, sum)
+	VMOVDQU64(at(top, 0), bit)
+	VPANDQ(bit, sum, sum)
+	VMOVDQU64(sum, at(top, 0))
+	VPSRLQ(U8(limbBits-1), bit, bit)
 	repeat(param("n"), 1, func() {
-		VMOVDQU64(at(x, 0), Z0)
-		VPSUBQ(at(y, 0), Z0, Z0)
-		VMOVDQU64(Z0, at(t, 0))
-		for _, pointer := range []Register{t, x, y} {
-			ADDQ(U32(vector), pointer)
-		}
+		VMOVDQU64(at(x, 0), sum)
+		VPADDQ(at(t, 0), sum, sum)
+		VPBROADCASTQ(Mem{Base: worth}, factor)
+		VPMADD52LUQ(factor, bit, sum)
+		VMOVDQU64(sum, at(t, 0))
+		ADDQ(U32(vector), t)
+		ADDQ(U32(vector), x)
+		ADDQ(U32(8), worth)
 	})
 	done()
 }

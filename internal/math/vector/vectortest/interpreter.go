@@ -219,7 +219,7 @@ func Interpreted() *vector.Loops {
 		Spread:       func(t, number *uint64, n int) { call("spread", t, number, n) },
 		AddStrip:     func(t, x, y *uint64, n int) { call("addStrip", t, x, y, n) },
 		ReduceStrip:  func(t, m *uint64, n int, inverse uint64) { call("reduceStrip", t, m, n, inverse) },
-		Subtract:     func(t, x, y *uint64, n int) { call("subtract", t, x, y, n) },
+		AddFolded:    func(t, x, top, worth *uint64, n int) { call("addFolded", t, x, top, worth, n) },
 		Carry:        func(t *uint64, n int) { call("carry", t, n) },
 		FieldMul:     func(z, x, y *uint64) { call("fieldMul", z, x, y) },
 		FieldSquare:  func(z, x *uint64, n int) { call("fieldSquare", z, x, n) },

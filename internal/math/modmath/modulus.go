@@ -25,6 +25,8 @@ type Modulus struct {
 	m         *big.Int
 	newKernel func() kernel
 	scale     element // the kernel's scale
+	// serial is the same modulus on a scalar kernel, which is faster for one chain of squarings.
+	serial func() *Modulus
 
 	constantTimeOnce sync.Once
 	constantTime     *bigmod.Modulus
@@ -34,7 +36,7 @@ type Modulus struct {
 func NewModulus(m *big.Int) *Modulus {
 	r := checkedRing(m)
 	if vector := vectorKernels(r.n, nil); vector != nil {
-		return newModulus(r.n, vector)
+		return newModulus(r.n, vector).withSerial(r, scalarModulus)
 	}
 	return scalarModulus(r)
 }
@@ -48,7 +50,7 @@ func scalarModulus(r *ring) *Modulus {
 func NewSquareModulus(n *big.Int) *Modulus {
 	r, m := checkedRing(n), new(big.Int).Mul(n, n)
 	if vector := vectorKernels(m, r.n); vector != nil {
-		return newModulus(m, vector)
+		return newModulus(m, vector).withSerial(r, scalarSquareModulus)
 	}
 	return scalarSquareModulus(r)
 }
@@ -70,11 +72,17 @@ func checkedRing(n *big.Int) *ring {
 
 func newModulus(n *big.Int, newKernel func() kernel) *Modulus {
 	m := &Modulus{m: n, newKernel: newKernel}
+	m.serial = func() *Modulus { return m }
 	c := m.newMachine()
 	m.scale = make(element, c.kernel.width())
 	scale := c.kernel.scale()
 	c.load(m.scale, scale.Mul(scale, scale))
 	c.flush()
+	return m
+}
+
+func (m *Modulus) withSerial(r *ring, scalar func(*ring) *Modulus) *Modulus {
+	m.serial = sync.OnceValue(func() *Modulus { return scalar(r) })
 	return m
 }
 

@@ -17,11 +17,13 @@ func (m *Modulus) MultiExpVarTime(bases, exps []*big.Int) *big.Int {
 		_, cost := slidingWindow(e.BitLen())
 		longest, strausCost = max(longest, e.BitLen()), strausCost+cost
 	}
-	c := m.newMachine()
 	if window, cost := bucketWindow(exps, longest); cost < strausCost {
-		return c.buckets(bases, exps, window)
+		return m.newMachine().buckets(bases, exps, window)
 	}
-	return c.straus(bases, exps, longest)
+	if strausCost < longest { // mostly squarings, which would fill one lane
+		m = m.serial()
+	}
+	return m.newMachine().straus(bases, exps, longest)
 }
 
 // digit returns the width bits of e that start at bit from.

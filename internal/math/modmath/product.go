@@ -38,7 +38,7 @@ type run struct {
 
 func (r *run) add(x *big.Int) {
 	r.load(r.loaded.at(r.waiting), x)
-	if r.waiting++; r.waiting == r.loaded.len() {
+	if r.waiting++; r.waiting*r.loaded.width == len(r.loaded.limbs) {
 		r.multiplyIn(r.loaded, !r.started)
 		r.waiting, r.started = 0, true
 	}

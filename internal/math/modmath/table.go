@@ -82,17 +82,22 @@ func (m *Modulus) NewTable(base *big.Int, bits, uses int) *Table {
 	t := &Table{modulus: m, base: new(big.Int).Set(base)}
 	t.comb = chooseComb(max(bits, 1), max(uses, 1), bytes/(8*c.kernel.width()), canSplit)
 	t.entries = c.newVector(t.size())
-	power := c.newVector(1).at(0)
-	c.set(power, base)
+	chain := m.serial().newMachine()
+	power := chain.newVector(1).at(0)
+	chain.set(power, base)
 	for run := range t.blocks * t.teeth {
 		if run > 0 {
 			for range t.columns {
-				c.mul(power, power, power)
+				chain.mul(power, power, power)
 			}
 		}
 		block, bit := run/t.teeth, 1<<(run%t.teeth)
 		tooth := t.entries.at(t.entry(block, bit))
-		c.copy(tooth, power)
+		if chain.flush(); chain.modulus == m {
+			c.copy(tooth, power)
+		} else {
+			c.set(tooth, chain.kernel.value(power))
+		}
 		for subset := 1; subset < bit; subset++ {
 			c.mul(t.entries.at(t.entry(block, bit+subset)), t.entries.at(t.entry(block, subset)), tooth)
 		}

@@ -132,14 +132,19 @@ func (s *Scheme) readElements(r *wire.Reader) []*big.Int {
 	return xs
 }
 
-// challenge hashes the election, the statement and the equations' offsets.
-func (s *Scheme) challenge(b *Ballot, offsets []*big.Int) *big.Int {
-	w := s.writeStatement(wire.Labelled("challenge").Grow(s.Size()).Raw(s.params.Election[:]), b)
-	for _, d := range offsets {
-		w.Raw(curve.Reduce(d).Bytes())
+// challenger returns the function that hashes the election, a statement and its equations'
+// offsets. It reuses one buffer, so it serves one goroutine.
+func (s *Scheme) challenger() func(b *Ballot, offsets []*big.Int) *big.Int {
+	w := wire.Labelled("challenge").Grow(s.Size()).Raw(s.params.Election[:])
+	start := len(w.Bytes())
+	return func(b *Ballot, offsets []*big.Int) *big.Int {
+		s.writeStatement(w.Truncate(start), b)
+		for _, d := range offsets {
+			w.Raw(curve.Reduce(d).Bytes())
+		}
+		sum := w.Sum()
+		return new(big.Int).SetBytes(sum[:challengeBits/8])
 	}
-	sum := w.Sum()
-	return new(big.Int).SetBytes(sum[:challengeBits/8])
 }
 
 // signedMessage returns what a voter signs, given a ballot's body.

@@ -1,12 +1,14 @@
 package ballot
 
 import (
+	"crypto/rand"
 	"math/big"
 	"slices"
 
 	"narad/internal/math/batch"
 	"narad/internal/math/curve"
 	"narad/internal/math/modmath"
+	"narad/internal/wire"
 	"narad/paillier"
 )
 
@@ -69,10 +71,10 @@ func (s *Scheme) publicChecks() []check {
 }
 
 func (s *Scheme) run(ballots []*Ballot, envelopes []*Envelope, checks []check) []error {
-	all := make([]*candidate, len(ballots))
+	all, challenge := make([]*candidate, len(ballots)), s.challenger()
 	for i, b := range ballots {
 		all[i] = &candidate{Ballot: b}
-		if all[i].err = s.admit(all[i]); all[i].err == nil && envelopes != nil {
+		if all[i].err = s.admit(all[i], challenge); all[i].err == nil && envelopes != nil {
 			if all[i].envelope = envelopes[i]; envelopes[i] == nil || s.seal(envelopes[i]) != b.seal {
 				all[i].err = errSeal
 			}
@@ -93,9 +95,9 @@ func (s *Scheme) run(ballots []*Ballot, envelopes []*Envelope, checks []check) [
 }
 
 // admit does the public checks that are not batched.
-func (s *Scheme) admit(b *candidate) error {
+func (s *Scheme) admit(b *candidate, challenge func(*Ballot, []*big.Int) *big.Int) error {
 	if len(b.encoded) != s.Size() || len(b.bitResponses) != s.form.bits ||
-		s.challenge(b.Ballot, s.form.offsets(b.bitResponses, b.challenge)).Cmp(b.challenge) != 0 {
+		challenge(b.Ballot, s.form.offsets(b.bitResponses, b.challenge)).Cmp(b.challenge) != 0 {
 		return errChallenge
 	}
 	b.slots = s.form.image(b.bitResponses)
@@ -107,11 +109,11 @@ func weights(n int) []*big.Int {
 	if n == 1 {
 		return []*big.Int{big.NewInt(1)}
 	}
-	rhos, limit := make([]*big.Int, n), powerOfTwo(challengeBits)
-	for i := range rhos {
-		rhos[i] = randomBelow(limit)
+	random := make([]byte, n*challengeBits/8)
+	for weight := range slices.Chunk(random, challengeBits/8) {
+		rand.Read(weight)
 	}
-	return rhos
+	return wire.NewReader(random).Ints(n, challengeBits/8)
 }
 
 // pointsDecode gives each candidate its points, if all are canonical.
@@ -138,42 +140,45 @@ func (s *Scheme) signaturesHold(group []*candidate) bool {
 }
 
 // curveHolds tests T + e·P = ⟨z,basis⟩ for each ballot, as
-// Σ ρ·T + ρe·P = ⟨Σ ρ·z,basis⟩.
-func curveHolds(group []*candidate, basis *curve.Basis, equation func(*candidate) (t, p *curve.Point, z []*curve.Scalar)) bool {
-	sums := make([]*curve.Scalar, len(basis.Points))
-	for i := range sums {
-		sums[i] = new(curve.Scalar)
-	}
-	var points []*curve.Point
-	var scalars []*curve.Scalar
-	var term curve.Scalar
-	for i, rho := range curve.ReduceAll(weights(len(group))) {
-		t, p, z := equation(group[i])
+// Σ ρ·T + ρe·P = ⟨Σ ρ·z,basis⟩. The function equation sets z.
+func curveHolds(group []*candidate, basis *curve.Basis, equation func(b *candidate, e *curve.Scalar, z []*curve.Scalar) (t, p *curve.Point)) bool {
+	sums, z := curve.NewScalars(len(basis.Points)), curve.NewScalars(len(basis.Points))
+	scalars, points := curve.NewScalars(2*len(group)), make([]*curve.Point, 2*len(group))
+	for i, weight := range weights(len(group)) {
+		rho, e := curve.SetReduced(scalars[2*i], weight), curve.SetReduced(scalars[2*i+1], group[i].challenge)
+		points[2*i], points[2*i+1] = equation(group[i], e, z)
 		for j, sum := range sums {
-			sum.Add(sum, term.Multiply(rho, z[j]))
+			curve.AddProduct(sum, rho, z[j])
 		}
-		e := curve.Reduce(group[i].challenge)
-		points, scalars = append(points, t, p), append(scalars, rho, e.Multiply(e, rho))
+		e.Multiply(e, rho)
 	}
 	return curve.SumVarTime(scalars, points).Equal(basis.SumVarTime(sums)) == 1
 }
 
 // bitsHold tests TW + e·W = ⟨z_u,U⟩ + ⟨z_u∘(e-z_u),Q⟩ + ⟨q2(z_u) + e·q1(z_u),R⟩ + z_w·B.
 func (s *Scheme) bitsHold(group []*candidate) bool {
-	return curveHolds(group, s.generators().bits, func(b *candidate) (t, p *curve.Point, z []*curve.Scalar) {
-		e, z := curve.Reduce(b.challenge), curve.ReduceAll(b.bitResponses)
-		for _, zu := range z[:s.form.bits] {
-			q := new(curve.Scalar).Subtract(e, zu)
-			z = append(z, q.Multiply(q, zu))
+	n := s.form.bits
+	return curveHolds(group, s.generators().bits, func(b *candidate, e *curve.Scalar, z []*curve.Scalar) (t, p *curve.Point) {
+		for i, response := range b.bitResponses {
+			zu, q := curve.SetReduced(z[i], response), z[n+i]
+			q.Subtract(e, zu).Multiply(q, zu)
 		}
-		return b.tw, b.w, append(append(z, s.form.quadraticsOn(z, e)...), b.bitBlinding)
+		for m, q := range s.form.quadraticsOn(z, e) {
+			z[2*n+m].Set(q)
+		}
+		z[len(z)-1].Set(b.bitBlinding)
+		return b.tw, b.w
 	})
 }
 
 // commitmentHolds tests TC + e·C = ⟨v(z_u),G⟩ + z_r·B.
 func (s *Scheme) commitmentHolds(group []*candidate) bool {
-	return curveHolds(group, s.generators().slots, func(b *candidate) (t, p *curve.Point, z []*curve.Scalar) {
-		return b.tc, b.c, append(curve.ReduceAll(b.slots), curve.Reduce(b.blindingResponse))
+	return curveHolds(group, s.generators().slots, func(b *candidate, _ *curve.Scalar, z []*curve.Scalar) (t, p *curve.Point) {
+		for j, slot := range b.slots {
+			curve.SetReduced(z[j], slot)
+		}
+		curve.SetReduced(z[len(z)-1], b.blindingResponse)
+		return b.tc, b.c
 	})
 }
 
@@ -184,7 +189,7 @@ type powerEquation struct{ mask, value, e, first, second *big.Int }
 // combine merges equations under random weights ρ. It returns
 // Π mask^ρ·value^(ρe), Σ ρ·first and Σ ρ·second.
 func combine(m *modmath.Modulus, equations []powerEquation) (left, first, second *big.Int) {
-	var bases, exps []*big.Int
+	bases, exps := make([]*big.Int, 0, 2*len(equations)), make([]*big.Int, 0, 2*len(equations))
 	first, second, term := new(big.Int), new(big.Int), new(big.Int)
 	for i, rho := range weights(len(equations)) {
 		eq := equations[i]
@@ -199,7 +204,7 @@ func combine(m *modmath.Modulus, equations []powerEquation) (left, first, second
 
 // linkHolds tests A·c^e = ±H^z_s·(1+N)^x(v(z_u),z_r) mod N².
 func (s *Scheme) linkHolds(group []*candidate) bool {
-	var equations []powerEquation
+	equations := make([]powerEquation, 0, len(group)*len(s.blocks))
 	for _, b := range group {
 		for i, x := range s.plaintexts(b.slots, b.blindingResponse) {
 			equations = append(equations, powerEquation{b.keyMasks[i], b.Ciphertexts[i], b.challenge, b.keyResponses[i], x})

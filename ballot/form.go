@@ -238,11 +238,15 @@ func (f *form) values(u []int64) []int64 {
 	return v
 }
 
-// image returns the slots v(z) of masks or responses.
+// image returns the slots v(z) of masks or responses. Some may be numbers of z itself.
 func (f *form) image(z []*big.Int) []*big.Int {
 	v := make([]*big.Int, len(f.slots))
 	for j, slot := range f.slots {
-		v[j] = slot.onInts(z)
+		if len(slot) == 1 && slot[0].weight == 1 {
+			v[j] = z[slot[0].bit]
+		} else {
+			v[j] = slot.onInts(z)
+		}
 	}
 	return v
 }

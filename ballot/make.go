@@ -178,7 +178,7 @@ func (p *Prepared) state(voter Voter, u []int64) {
 // respond draws the challenge and answers it.
 func (p *Prepared) respond(u []int64) {
 	s, b := p.scheme, &p.ballot
-	e := s.challenge(b, s.form.offsets(p.gamma, new(big.Int)))
+	e := s.challenger()(b, s.form.offsets(p.gamma, new(big.Int)))
 	response := func(mask, secret *big.Int) *big.Int {
 		z := new(big.Int).Mul(e, secret)
 		return z.Add(z, mask)

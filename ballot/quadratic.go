@@ -34,7 +34,7 @@ func addTimes(sum *curve.Scalar, weight int64, x *curve.Scalar) {
 	case -1:
 		sum.Subtract(sum, x)
 	default:
-		sum.Add(sum, new(curve.Scalar).Multiply(scalarOf(weight), x))
+		curve.AddProduct(sum, scalarOf(weight), x)
 	}
 }
 

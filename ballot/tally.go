@@ -37,20 +37,41 @@ func (s *Scheme) NewTally() *Tally {
 }
 
 // Add counts b weight times.
-func (t *Tally) Add(b *Ballot, weight uint64) error {
-	c := curve.Decode(b.Commitment)
-	if c == nil {
+func (t *Tally) Add(b *Ballot, weight uint64) error { return t.AddAll(Weighted{b, weight}) }
+
+// A Weighted is a ballot with its voter's weight.
+type Weighted struct {
+	Ballot *Ballot
+	Weight uint64
+}
+
+// AddAll is Add for each ballot in turn, at a fraction of the cost. If it fails, it counts none.
+func (t *Tally) AddAll(ballots ...Weighted) error {
+	points, encoded := make([]curve.Point, len(ballots)), make([]byte, 0, 32*len(ballots))
+	for _, b := range ballots {
+		encoded = append(encoded, b.Ballot.Commitment[:]...)
+	}
+	if !curve.DecodeAll(points, encoded) {
 		return errPoint
 	}
-	if weight != 1 {
-		c = curve.SumVarTime([]*curve.Scalar{curve.FromUint(weight)}, []*curve.Point{c})
+	var weights []*curve.Scalar
+	var heavy []*curve.Point
+	var w wire.Writer
+	for i, b := range ballots {
+		if b.Weight == 1 {
+			t.commitment.Add(t.commitment, &points[i])
+		} else {
+			weights, heavy = append(weights, curve.FromUint(b.Weight)), append(heavy, &points[i])
+		}
+		for j, product := range t.products {
+			product.Mul(b.Ballot.Ciphertexts[j], b.Weight)
+		}
+		t.digest.Write(w.Truncate(0).Raw(b.Ballot.Tracker[:]).U64(b.Weight).Bytes())
+		t.ballots, t.weight = t.ballots+1, t.weight+b.Weight
 	}
-	t.commitment.Add(t.commitment, c)
-	for i, product := range t.products {
-		product.Mul(b.Ciphertexts[i], weight)
+	if heavy != nil {
+		t.commitment.Add(t.commitment, curve.SumVarTime(weights, heavy))
 	}
-	t.digest.Write(new(wire.Writer).Raw(b.Tracker[:]).U64(weight).Bytes())
-	t.ballots, t.weight = t.ballots+1, t.weight+weight
 	return nil
 }
 

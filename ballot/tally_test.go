@@ -2,6 +2,7 @@ package ballot
 
 import (
 	"flag"
+	"fmt"
 	"math/big"
 	"slices"
 	"testing"
@@ -82,6 +83,29 @@ func TestDigestCoversBallotsWeightsAndOrder(t *testing.T) {
 	}
 	a.Ballot.Commitment = notAPoint
 	wantRule(t, "adding a bad point", rule(f.NewTally().Add(a.Ballot, 1)), "encoding")
+}
+
+func TestAddingManyAtOnceIsAddingEachInTurn(t *testing.T) {
+	f := narrow()
+	pool, bad := f.honest(3), f.vote(firstAnswers...).Ballot
+	bad.Commitment = notAPoint
+	rapid.Check(t, func(t *rapid.T) {
+		each, all := f.NewTally(), f.NewTally()
+		var ballots []Weighted
+		for i, weight := range rapid.SliceOfN(rapid.SampledFrom([]uint64{1, 1, 2, 1000, MaxCapacity}), 0, 120).Draw(t, "weights") {
+			ballots = append(ballots, Weighted{pool[i%len(pool)].Ballot, weight})
+			if err := each.Add(ballots[i].Ballot, weight); err != nil {
+				t.Fatal(err)
+			}
+		}
+		spoilt := slices.Insert(slices.Clone(ballots), rapid.IntRange(0, len(ballots)).Draw(t, "place"), Weighted{bad, 1})
+		if got := rule(all.AddAll(spoilt...)); got != "encoding" {
+			t.Fatalf("a bad point gives %q", got)
+		}
+		if err := all.AddAll(ballots...); err != nil || fmt.Sprint(all.Sum()) != fmt.Sprint(each.Sum()) {
+			t.Fatalf("the sums differ (%v)", err)
+		}
+	})
 }
 
 func drawQuestion(t *rapid.T) Question {

@@ -3,8 +3,11 @@ package election
 import (
 	"crypto/ed25519"
 	"crypto/sha256"
+	"encoding/binary"
 	"fmt"
 	"time"
+
+	"golang.org/x/mod/sumdb/tlog"
 
 	"narad/ballot"
 	"narad/internal/math/curve"
@@ -63,6 +66,16 @@ type Entry struct {
 // Marshal returns the leaf's bytes.
 func (e *Entry) Marshal() []byte {
 	return new(wire.Writer).Grow(entryOverhead + len(e.Body)).U8(uint8(e.Kind)).U64(seconds(e.Time)).Raw(e.Body).Raw(e.Stamp[:]).Bytes()
+}
+
+// leafHash is tlog.RecordHash of Marshal, without copying the body.
+func (e *Entry) leafHash() (sum tlog.Hash) {
+	h := sha256.New()
+	h.Write(binary.BigEndian.AppendUint64(append(make([]byte, 0, 10), 0, uint8(e.Kind)), seconds(e.Time)))
+	h.Write(e.Body)
+	h.Write(e.Stamp[:])
+	h.Sum(sum[:0])
+	return sum
 }
 
 // SplitEntry decodes an entry's frame but not its body. It keeps data.

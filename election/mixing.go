@@ -171,7 +171,7 @@ func (r *Rules) checkTrusteeHead(state *State, entry *Entry, h *Head) error {
 	case entry.Kind == KindMix:
 		return nil
 	case r.MixesLeft(state) > 0:
-		return errTooFewMixes
+		return ErrTooFewMixes
 	}
 	partial, err := r.checkPartial(state, h.Partial)
 	if err == nil && partial.Trustee != h.Trustee {
@@ -180,7 +180,8 @@ func (r *Rules) checkTrusteeHead(state *State, entry *Entry, h *Head) error {
 	return err
 }
 
-var errTooFewMixes = reject("mix", "nothing is decrypted until a quorum of trustees has mixed")
+// ErrTooFewMixes is the *Rejection of a decryption that comes before the last mix.
+var ErrTooFewMixes = reject("mix", "nothing is decrypted until a quorum of trustees has mixed")
 
 func (r *Rules) applyPiece(state *State, entry *Entry) error {
 	m := &state.Mixing

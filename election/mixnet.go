@@ -208,7 +208,7 @@ func (m *Mixnet) Mix(state *State, key *trustee.Key) (Bundle, error) {
 // decryption of the sums. The mixnet must have checked every mix, with See.
 func (m *Mixnet) Open(state *State, key *trustee.Key, partial *trustee.Partial) (Bundle, error) {
 	if m.rules.MixesLeft(state) > 0 {
-		return nil, errTooFewMixes
+		return nil, ErrTooFewMixes
 	}
 	h := Head{Trustee: key.Number, Input: state.Mixing.Output, Partial: partial.Marshal()}
 	return m.make(state, KindOpening, h, key, func(i int, job mix.Job) ([]byte, error) {

@@ -86,7 +86,7 @@ func (r *Rules) applyRoll(state *State, box Box, entry *Entry) error {
 	if c.Number != state.RollChanges+1 {
 		return reject("sequence", "this is roll change %d, and the next must be %d; try again", c.Number, state.RollChanges+1)
 	}
-	var fresh, revoked []Voter
+	fresh, revoked := make([]Voter, 0, len(c.Additions)+2*len(c.Replacements)), []Voter(nil)
 	weight, mixed := state.RollWeight, r.Mixed()
 	for _, a := range c.Additions {
 		if a.Weight == 0 || a.Weight > ballot.MaxCapacity {
@@ -113,7 +113,7 @@ func (r *Rules) applyRoll(state *State, box Box, entry *Entry) error {
 		old.Revoked = true
 		fresh, revoked = append(fresh, Voter{Key: swap.New, Weight: old.Weight}), append(revoked, old)
 	}
-	if err := requireNew(box, fresh); err != nil {
+	if err := requireNew(box, fresh, len(c.Additions)); err != nil {
 		return err
 	}
 	for _, voter := range append(fresh, revoked...) {
@@ -125,9 +125,10 @@ func (r *Rules) applyRoll(state *State, box Box, entry *Entry) error {
 	return nil
 }
 
-func requireNew(box Box, voters []Voter) error {
-	seen := make(map[Hash]bool, len(voters))
-	for _, voter := range voters {
+// requireNew checks new voters, of whom the first so many are in strict key order.
+func requireNew(box Box, voters []Voter, ordered int) error {
+	seen := map[Hash]bool{}
+	for i, voter := range voters {
 		if anyoneCanSign(voter.Key) {
 			return reject("roll", "a new credential's key has small order, so anyone could vote with it; derive each key from a random code")
 		}
@@ -135,10 +136,13 @@ func requireNew(box Box, voters []Voter) error {
 		if err != nil {
 			return err
 		}
-		if found || seen[voter.Key] {
+		if i >= ordered {
+			_, added := slices.BinarySearchFunc(voters[:ordered], voter.Key, func(v Voter, key Hash) int { return CompareKeys(v.Key, key) })
+			found, seen[voter.Key] = found || added || seen[voter.Key], true
+		}
+		if found {
 			return reject("roll", "a new credential is already on the roll")
 		}
-		seen[voter.Key] = true
 	}
 	return nil
 }

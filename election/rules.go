@@ -68,7 +68,7 @@ func (r *Rules) Apply(state *State, box Box, entry *Entry) ([]tlog.Hash, error) 
 	if err := r.apply(state, box, entry); err != nil {
 		return nil, err
 	}
-	hashes := state.append(entry.Marshal())
+	hashes := state.append(entry.leafHash())
 	state.Time = entry.Time
 	if entry.Kind == KindRelease {
 		state.Closing = state.Checkpoint()
@@ -205,8 +205,7 @@ func (r *Rules) CheckStamps(entries []*Entry) (*Entry, error) {
 // CheckProofs is CheckStamps, and also checks every public proof of the ballots.
 func (r *Rules) CheckProofs(entries []*Entry) (*Entry, error) {
 	bad, err := r.CheckStamps(entries)
-	var ballots []*ballot.Ballot
-	var owners []*Entry
+	ballots, owners := make([]*ballot.Ballot, 0, len(entries)), make([]*Entry, 0, len(entries))
 	for _, entry := range entries {
 		if entry.Ballot != nil && (bad == nil || entry.Index < bad.Index) {
 			ballots, owners = append(ballots, entry.Ballot), append(owners, entry)

@@ -108,6 +108,8 @@ func TestRollChangesThatMayNotEnter(t *testing.T) {
 		"replaces a stranger":   change(nil, swap{{Old: a, New: b}}),
 		"replaces one with two": change(nil, swap{{Old: e.Key(2), New: a}, {Old: e.Key(2), New: b}}),
 		"replaces two with one": change(nil, swap{{Old: e.Key(2), New: a}, {Old: e.Key(3), New: a}}),
+		"added twice":           change(add{{Key: a, Weight: 1}, {Key: a, Weight: 1}}, nil),
+		"added and swapped in":  change(add{{Key: a, Weight: 1}, {Key: b, Weight: 1}}, swap{{Old: e.Key(2), New: b}}),
 		"takes over a key":      change(nil, swap{{Old: e.Key(2), New: e.Key(0)}}),
 	} {
 		t.Run(name, func(t *testing.T) { refuses(t, e, entry, "roll") })

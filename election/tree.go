@@ -22,10 +22,10 @@ type Tree struct {
 	peaks []tlog.Hash // roots of the full subtrees, largest first
 }
 
-// append adds a leaf. It returns the leaf's hash, then the roots of the subtrees
+// append adds a leaf by its hash. It returns that hash, then the roots of the subtrees
 // that the leaf completes: the stored hashes of package tlog.
-func (t *Tree) append(leaf []byte) []tlog.Hash {
-	hashes := []tlog.Hash{tlog.RecordHash(leaf)}
+func (t *Tree) append(leaf tlog.Hash) []tlog.Hash {
+	hashes := append(make([]tlog.Hash, 0, 2), leaf)
 	for n := t.Size; n&1 == 1; n >>= 1 {
 		hashes = append(hashes, tlog.NodeHash(t.peaks[len(t.peaks)-1], hashes[len(hashes)-1]))
 		t.peaks = t.peaks[:len(t.peaks)-1]

@@ -9,7 +9,7 @@ import (
 	"narad/election"
 )
 
-// A box is an election.Box in memory. It keeps about 65 bytes per voter and no
+// A box is an election.Box in memory. It keeps about 56 bytes per voter and no
 // ballot: those that the record does not mark as replaced go straight into the
 // tally. Voters lie in chunks, so that growing never copies them.
 type box struct {
@@ -18,26 +18,35 @@ type box struct {
 	slots  []uint32 // open addressing: 1 + a voter's position, or 0
 	seed   maphash.Seed
 
-	// trackers has those that a later ballot must name, by position, or with keepAll every last one.
-	trackers map[uint32]election.Hash
-	keepAll  bool
+	// lasts has the ballots that a later one must name, by position, or with keepAll every last one.
+	lasts   map[uint32]last
+	keepAll bool
 
-	tally *ballot.Tally
+	tally     *ballot.Tally
+	uncounted []ballot.Weighted // wait for the tally, which takes many at a time
 	// promised counts the ballots marked as replaced that nothing has replaced yet.
 	promised int
 }
 
-const chunkSize = 1024
+const (
+	chunkSize  = 1024
+	tallyBatch = 64
+)
+
+type last struct {
+	tracker election.Hash
+	entry   uint64
+}
 
 type voter struct {
 	key             election.Hash
-	weight, entry   uint64
+	weight          uint64
 	sequence        uint32
 	revoked, marked bool // marked: the last ballot is marked as replaced
 }
 
 func newBox(scheme *ballot.Scheme, keepAll bool) *box {
-	return &box{trackers: map[uint32]election.Hash{}, keepAll: keepAll, slots: make([]uint32, chunkSize), seed: maphash.MakeSeed(), tally: scheme.NewTally()}
+	return &box{lasts: map[uint32]last{}, keepAll: keepAll, slots: make([]uint32, chunkSize), seed: maphash.MakeSeed(), tally: scheme.NewTally()}
 }
 
 func (b *box) at(position uint32) *voter { return &b.chunks[position/chunkSize][position%chunkSize] }
@@ -57,8 +66,8 @@ func (b *box) Voter(key election.Hash) (election.Voter, bool, error) {
 	if slot == 0 {
 		return election.Voter{}, false, nil
 	}
-	v := b.at(slot - 1)
-	return election.Voter{Key: key, Weight: v.weight, Revoked: v.revoked, Sequence: v.sequence, Tracker: b.trackers[slot-1], Entry: v.entry}, true, nil
+	v, kept := b.at(slot-1), b.lasts[slot-1]
+	return election.Voter{Key: key, Weight: v.weight, Revoked: v.revoked, Sequence: v.sequence, Tracker: kept.tracker, Entry: kept.entry}, true, nil
 }
 
 func (b *box) Put(v election.Voter) error {
@@ -77,7 +86,7 @@ func (b *box) Put(v election.Voter) error {
 		*slot = b.size
 	}
 	stored := b.at(*slot - 1)
-	*stored = voter{v.Key, v.Weight, v.Entry, v.Sequence, v.Revoked, stored.marked}
+	*stored = voter{v.Key, v.Weight, v.Sequence, v.Revoked, stored.marked}
 	return nil
 }
 
@@ -92,28 +101,38 @@ func (b *box) checkReplaced(cast *ballot.Ballot) error {
 }
 
 // count takes a ballot that checkReplaced and the rules have accepted, with its mark.
-func (b *box) count(cast *ballot.Ballot, marked bool) error {
-	position := *b.slot(cast.Credential) - 1
+func (b *box) count(entry *election.Entry, marked bool) error {
+	position := *b.slot(entry.Ballot.Credential) - 1
 	v := b.at(position)
 	if v.marked {
 		b.promised--
-		delete(b.trackers, position)
+		delete(b.lasts, position)
 	}
 	if marked || b.keepAll {
-		b.trackers[position] = cast.Tracker
+		b.lasts[position] = last{entry.Ballot.Tracker, entry.Index}
 	}
 	if v.marked = marked; marked {
 		b.promised++
 		return nil
 	}
-	return b.tally.Add(cast, v.weight)
+	if b.uncounted = append(b.uncounted, ballot.Weighted{Ballot: entry.Ballot, Weight: v.weight}); len(b.uncounted) < tallyBatch {
+		return nil
+	}
+	return b.addUp()
+}
+
+// addUp can fail only for a ballot that the checker refuses too, at that ballot's own entry.
+func (b *box) addUp() error {
+	err := b.tally.AddAll(b.uncounted...)
+	b.uncounted = b.uncounted[:0]
+	return err
 }
 
 // checkMarks fails if a ballot is marked as replaced and is still its credential's last.
 func (b *box) checkMarks() error {
 	for i := uint32(0); b.promised > 0; i++ {
-		if v := b.at(i); v.marked {
-			return &Failure{v.entry, election.KindBallot, &election.Rejection{Rule: "mark", Reason: "the record marks the ballot as replaced, and no later ballot replaces it"}}
+		if b.at(i).marked {
+			return &Failure{b.lasts[i].entry, election.KindBallot, &election.Rejection{Rule: "mark", Reason: "the record marks the ballot as replaced, and no later ballot replaces it"}}
 		}
 	}
 	return nil
@@ -136,4 +155,9 @@ func (b *box) weightClasses(wholeRoll bool) []election.WeightClass {
 	return classes
 }
 
-func (b *box) Sum() (ballot.Sum, error) { return b.tally.Sum(), b.checkMarks() }
+func (b *box) Sum() (ballot.Sum, error) {
+	if err := b.addUp(); err != nil {
+		return ballot.Sum{}, err
+	}
+	return b.tally.Sum(), b.checkMarks()
+}

@@ -125,6 +125,16 @@ func TestOneBadBallotInABatch(t *testing.T) {
 	wantFailure(t, verify(t, e.Record()), 4, "signature")
 }
 
+// The tally takes ballots many at a time, and meets this one only at the release.
+func TestCommitmentThatIsNoPointIsBlamedOnItsOwnEntry(t *testing.T) {
+	e := released(t)
+	body := slices.Clone(e.Log[4].Body)
+	body[bytes.Index(body, e.Log[4].Ballot.Commitment[:])] |= 1
+	e.Log[4] = e.Stamped(election.BallotEntry(et.Must(e.Scheme.Parse(body))))
+	e.Restamp()
+	wantFailure(t, verify(t, e.Record()), 4, "challenge")
+}
+
 func TestEarliestFaultAmongBatches(t *testing.T) {
 	e := et.New(t, et.Definition())
 	for number := range uint32(13) { // over 4 MiB in all

@@ -54,7 +54,7 @@ func (r *Report) Decrypt(key *trustee.Key, now time.Time, earlier election.Hash)
 		return nil, err
 	}
 	if r.MixesLeft() > 0 {
-		return nil, &election.Rejection{Rule: "mix", Reason: "nothing is decrypted until a quorum of trustees has mixed"}
+		return nil, election.ErrTooFewMixes
 	}
 	release, err := r.rules.ParseRelease(r.state.Release)
 	if err != nil {

@@ -21,10 +21,12 @@ type receipts struct {
 	// receipt proves its ballot under that root, so an equal root means that the
 	// record has the ballot, and the whole history that the voter was shown.
 	roots map[uint64][]election.Hash
+	// latest holds the entry of the last ballot under each receipt's credential.
+	latest map[election.Hash]uint64
 }
 
 func newReceipts(e *election.Election, given []*election.Receipt, head election.Checkpoint) (*receipts, error) {
-	r := &receipts{roots: map[uint64][]election.Hash{}}
+	r := &receipts{roots: map[uint64][]election.Hash{}, latest: map[election.Hash]uint64{}}
 	for _, receipt := range given {
 		entry, checkpoint, err := e.CheckReceipt(receipt)
 		if err != nil {
@@ -36,11 +38,15 @@ func newReceipts(e *election.Election, given []*election.Receipt, head election.
 				checkpoint.Size, head.Size)}
 		}
 		r.entries, r.roots[checkpoint.Size] = append(r.entries, entry), append(r.roots[checkpoint.Size], checkpoint.Root)
+		r.latest[entry.Ballot.Credential] = entry.Index
 	}
 	return r, nil
 }
 
 func (r *receipts) see(entry *election.Entry, state *election.State) error {
+	if b := entry.Ballot; b != nil && r.latest[b.Credential] != 0 {
+		r.latest[b.Credential] = entry.Index
+	}
 	for _, root := range r.roots[entry.Index+1] {
 		if root != state.Checkpoint().Root {
 			return &election.Rejection{Rule: "fork", Reason: "the board signed a different log up to here on the receipt; keep both files, which prove it"}
@@ -49,11 +55,11 @@ func (r *receipts) see(entry *election.Entry, state *election.State) error {
 	return nil
 }
 
-func (r *receipts) statuses(b *box) (statuses []ReceiptStatus) {
+func (r *receipts) statuses() (statuses []ReceiptStatus) {
 	for _, entry := range r.entries {
 		status := ReceiptStatus{Tracker: entry.Ballot.Tracker, Entry: entry.Index}
-		if voter, _, _ := b.Voter(entry.Ballot.Credential); voter.Entry != entry.Index {
-			status.ReplacedBy = voter.Entry
+		if latest := r.latest[entry.Ballot.Credential]; latest != entry.Index {
+			status.ReplacedBy = latest
 		}
 		statuses = append(statuses, status)
 	}

@@ -85,27 +85,24 @@ func count[T int | uint32 | uint64](n T, noun string) string {
 	return fmt.Sprintf("%d %ss", n, noun)
 }
 
-func (v *verifier) noteChange(entry *election.Entry) error {
+func (v *verifier) noteChange(entry *election.Entry) {
 	change := Change{Entry: entry.Index, Time: entry.Time, Late: v.state.Casts > 0}
 	switch entry.Kind {
 	case election.KindDeadline:
 		change.Deadline = v.state.Deadline
 	case election.KindRoll:
 		change.Late = change.Late && !v.rules.SignIn.OpenRoll()
-		c, err := v.rules.ParseRollChange(entry)
-		if err != nil {
-			return err
-		}
-		change.Added, change.Replaced = len(c.Additions), len(c.Replacements)
-		for _, a := range c.Additions {
-			change.Weight += a.Weight
-		}
+		before := v.roll
+		v.roll = rollSize{v.state.Voters, v.state.RollWeight, uint64(v.box.size) - v.state.Voters}
+		change.Added, change.Replaced = int(v.roll.voters-before.voters), int(v.roll.replaced-before.replaced)
+		change.Weight = v.roll.weight - before.weight
 	default:
-		return nil
+		return
 	}
 	v.changes = append(v.changes, change)
-	return nil
 }
+
+type rollSize struct{ voters, weight, replaced uint64 }
 
 func (v *verifier) report() (*Report, error) {
 	s, e := &v.state, v.rules
@@ -115,7 +112,7 @@ func (v *verifier) report() (*Report, error) {
 		TurnoutNeeded: e.TurnoutNeeded(s.RollWeight), Binding: e.Binding(s),
 		Questions: append([]election.Outcome{}, e.Outcomes(s)...),
 		Trustees:  e.Trustees, Quorum: e.Quorum, Fingerprint: e.Ceremony.Fingerprint(),
-		Changes: v.changes, Credential: v.own.status(v.box), Receipts: v.receipts.statuses(v.box), rules: e, state: s, mixnet: v.mixnet,
+		Changes: v.changes, Credential: v.own.status(v.box), Receipts: v.receipts.statuses(), rules: e, state: s, mixnet: v.mixnet,
 	}
 	partials, err := e.Partials(s)
 	if err != nil {

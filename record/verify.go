@@ -74,6 +74,7 @@ type verifier struct {
 	own      *own
 	revotes  revotes
 	changes  []Change
+	roll     rollSize // after the last change
 }
 
 // Verify reads a record to its end, applies every rule and checks every public
@@ -204,7 +205,7 @@ func (v *verifier) apply(entry *election.Entry, marked bool) error {
 	}
 	v.checker.add(entry)
 	if entry.Ballot != nil {
-		if err := v.box.count(entry.Ballot, marked); err != nil {
+		if err := v.box.count(entry, marked); err != nil {
 			return err
 		}
 		v.own.see(entry)
@@ -231,5 +232,6 @@ func (v *verifier) applyEvent(entry *election.Entry) error {
 	if err := v.mixnet.See(&v.state, entry); err != nil {
 		return err
 	}
-	return v.noteChange(entry)
+	v.noteChange(entry)
+	return nil
 }

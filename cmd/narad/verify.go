@@ -82,7 +82,7 @@ func (f *verifyFlags) expected(cmd *cobra.Command) (x *expected, err error) {
 
 func (f *verifyFlags) run(cmd *cobra.Command, args []string) error {
 	if os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(30) // the default would double what each voter takes
+		debug.SetGCPercent(25) // the default would double what each voter takes
 	}
 	x, err := f.expected(cmd)
 	if err != nil {

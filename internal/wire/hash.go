@@ -4,13 +4,16 @@ import (
 	"crypto/sha256"
 	"crypto/sha3"
 	"encoding/base32"
+	"encoding/binary"
 	"strings"
 )
 
 // Labelled starts the input of a hash or signature with the Text
 // "narad/1/" + purpose, so that no two purposes share an input.
 func Labelled(purpose string) *Writer {
-	return new(Writer).Text("narad/1/" + purpose)
+	const prefix = "narad/1/"
+	buf := binary.BigEndian.AppendUint32(make([]byte, 0, 192), uint32(len(prefix)+len(purpose))) // most inputs fit
+	return &Writer{append(append(buf, prefix...), purpose...)}
 }
 
 // Sum returns the SHA-256 hash of what has been written.

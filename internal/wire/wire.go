@@ -22,6 +22,9 @@ func (w *Writer) Bytes() []byte { return w.buf }
 // Grow makes room for n more bytes.
 func (w *Writer) Grow(n int) *Writer { w.buf = slices.Grow(w.buf, n); return w }
 
+// Truncate drops all but the first n bytes, and keeps their room.
+func (w *Writer) Truncate(n int) *Writer { w.buf = w.buf[:n]; return w }
+
 // U8 writes one byte.
 func (w *Writer) U8(v uint8) *Writer { w.buf = append(w.buf, v); return w }
 

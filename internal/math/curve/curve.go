@@ -3,10 +3,10 @@ package curve
 
 import (
 	"crypto/rand"
+	"encoding/binary"
 	"errors"
 	"math/big"
 	"math/bits"
-	"slices"
 
 	"github.com/gtank/ristretto255"
 
@@ -65,21 +65,39 @@ func DecodeAll(points []Point, encoded []byte) bool {
 func Encode(p *Point) [32]byte { return [32]byte(p.Bytes()) }
 
 // Reduce returns x mod ℓ.
-func Reduce(x *big.Int) *Scalar {
+func Reduce(x *big.Int) *Scalar { return SetReduced(new(Scalar), x) }
+
+// SetReduced sets s to x mod ℓ, and returns s.
+func SetReduced(s *Scalar, x *big.Int) *Scalar {
 	if x.Sign() < 0 || x.Cmp(order) >= 0 {
 		x = new(big.Int).Mod(x, order)
 	}
 	var b [32]byte
-	slices.Reverse(x.FillBytes(b[:]))
-	s, _ := new(Scalar).SetCanonicalBytes(b[:])
+	for i, word := range x.Bits() {
+		if bits.UintSize == 64 {
+			binary.LittleEndian.PutUint64(b[8*i:], uint64(word))
+		} else {
+			binary.LittleEndian.PutUint32(b[4*i:], uint32(word))
+		}
+	}
+	_, _ = s.SetCanonicalBytes(b[:])
 	return s
+}
+
+// NewScalars returns n zeros.
+func NewScalars(n int) []*Scalar {
+	scalars, room := make([]*Scalar, n), make([]Scalar, n)
+	for i := range scalars {
+		scalars[i] = &room[i]
+	}
+	return scalars
 }
 
 // ReduceAll returns each of xs mod ℓ.
 func ReduceAll(xs []*big.Int) []*Scalar {
-	scalars := make([]*Scalar, len(xs))
+	scalars := NewScalars(len(xs))
 	for i, x := range xs {
-		scalars[i] = Reduce(x)
+		SetReduced(scalars[i], x)
 	}
 	return scalars
 }

@@ -3,7 +3,6 @@ package curve
 import (
 	"crypto/rand"
 	"crypto/sha512"
-	"slices"
 
 	"filippo.io/edwards25519"
 	"github.com/hdevalence/ed25519consensus"
@@ -27,33 +26,36 @@ func Verify(all ...Signed) bool {
 	if len(all) == 1 {
 		return all[0].Verify()
 	}
-	base := edwards25519.NewScalar()
-	scalars, encoded := []*edwards25519.Scalar{base}, make([]byte, 0, 64*len(all))
+	// The terms are B, and then each A and R in the order of encoded.
+	factors, encoded := make([]edwards25519.Scalar, 1, 1+2*len(all)), make([]byte, 0, 64*len(all))
+	var weight [32]byte
+	var hashed []byte
 	var ofKey *edwards25519.Scalar
+	var s, z, k edwards25519.Scalar
 	for i, signed := range all {
 		if i == 0 || signed.Key != all[i-1].Key {
-			ofKey = edwards25519.NewScalar()
-			scalars, encoded = append(scalars, ofKey), append(encoded, signed.Key[:]...)
+			factors, encoded = append(factors, edwards25519.Scalar{}), append(encoded, signed.Key[:]...)
+			ofKey = &factors[len(factors)-1]
 		}
-		s, err := edwards25519.NewScalar().SetCanonicalBytes(signed.Signature[32:])
-		if err != nil {
+		if _, err := s.SetCanonicalBytes(signed.Signature[32:]); err != nil {
 			return false
 		}
-		var weight [32]byte
 		rand.Read(weight[:16])
-		z, _ := edwards25519.NewScalar().SetCanonicalBytes(weight[:])
-		digest := sha512.Sum512(slices.Concat(signed.Signature[:32], signed.Key[:], signed.Message))
-		k, _ := edwards25519.NewScalar().SetUniformBytes(digest[:])
-		ofKey.MultiplyAdd(z, k, ofKey)
-		base.Subtract(base, s.Multiply(z, s))
-		scalars, encoded = append(scalars, z), append(encoded, signed.Signature[:32]...)
+		_, _ = z.SetCanonicalBytes(weight[:])
+		hashed = append(append(append(hashed[:0], signed.Signature[:32]...), signed.Key[:]...), signed.Message...)
+		digest := sha512.Sum512(hashed)
+		_, _ = k.SetUniformBytes(digest[:])
+		ofKey.MultiplyAdd(&z, &k, ofKey)
+		factors[0].Subtract(&factors[0], s.Multiply(&z, &s))
+		factors, encoded = append(factors, z), append(encoded, signed.Signature[:32]...)
 	}
-	decoded, points := make([]edwards25519.Point, len(encoded)/32), []*edwards25519.Point{edwards25519.NewGeneratorPoint()}
-	if !decodeEdwards(decoded, encoded) {
+	decoded := make([]edwards25519.Point, len(factors))
+	if decoded[0].Set(edwards25519.NewGeneratorPoint()); !decodeEdwards(decoded[1:], encoded) {
 		return false
 	}
+	scalars, points := make([]*edwards25519.Scalar, len(factors)), make([]*edwards25519.Point, len(factors))
 	for i := range decoded {
-		points = append(points, &decoded[i])
+		scalars[i], points[i] = &factors[i], &decoded[i]
 	}
 	identity := edwards25519.NewIdentityPoint()
 	var sum *edwards25519.Point

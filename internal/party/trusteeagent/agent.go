@@ -301,7 +301,7 @@ func restarted(old *trustee.Ceremony, now api.Ceremony) bool {
 	return now.Transcript == nil || (err == nil && ceremony.Setup().Attempt > old.Setup().Attempt)
 }
 
-const oneSitting = " Trustees who run this at the same time finish in one sitting; otherwise you must run it again."
+const oneSitting = " Trustees who run this at the same time finish in one sitting."
 
 // setUpSteps says what those who are awaited have to do, and what is left for a trustee who waits.
 var setUpSteps = map[string]struct{ task, left string }{

@@ -11,12 +11,13 @@ var (
 	importLine = regexp.MustCompile(`(?m)^import (?:(\{[^}]*\}) from )?"\./([\w.-]+)";$`)
 	exportLine = regexp.MustCompile(`(?m)^export ((?:const|class|function|async function) (\w+))`)
 	otherLine  = regexp.MustCompile(`(?m)^(import|export) .*`)
+	docComment = regexp.MustCompile(`(?m)^ */\*\*(?:[^*]|\*[^/])*\*/\n`)
 )
 
 // Join adds a static file that holds a module and all that it imports, each in a block
 // of its own: for NAME.js, NAME.all.js. A slow connection then takes one round trip over them,
-// and not one for each level of imports. It panics on a cycle, and on anything but
-// named imports of exported constants, classes and functions.
+// and not one for each level of imports. JSDoc comments on lines of their own are left out.
+// It panics on a cycle, and on anything but named imports of exported constants, classes and functions.
 func (s *Site) Join(entry string) {
 	var out bytes.Buffer
 	out.WriteString("const $exports = {};\n")
@@ -31,7 +32,8 @@ func (s *Site) Join(entry string) {
 			panic(fmt.Sprintf("joining %s: %s is missing, or imports itself", entry, name))
 		}
 		done[name] = false
-		source := importLine.ReplaceAllStringFunc(string(s.assets[name].plain()), func(line string) string {
+		source := docComment.ReplaceAllString(string(s.assets[name].plain()), "")
+		source = importLine.ReplaceAllStringFunc(source, func(line string) string {
 			m := importLine.FindStringSubmatch(line)
 			if add(m[2]); m[1] == "" {
 				return ""

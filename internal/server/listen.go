@@ -11,6 +11,7 @@ import (
 	"net/url"
 	"time"
 
+	"narad/internal/transport"
 	"narad/internal/transport/httpapi"
 )
 
@@ -99,7 +100,7 @@ func (c Config) warnings(at net.IP, isBoard bool) (warnings []string) {
 		warnings = append(warnings, "--url is malformed, so links will not work; give only a scheme and a host, such as https://vote.example.org")
 	case public.Scheme == "https" && c.TLSCert == "" && !proxied:
 		warnings = append(warnings, "a proxy seems to stand in front, so all clients look like one to the limits and the sign-in throttle; name it with --trusted-proxy")
-	case public.Scheme == "http" && public.Hostname() != "localhost" && !net.ParseIP(public.Hostname()).IsLoopback():
+	case public.Scheme == "http" && !transport.IsLoopback(public.Hostname()):
 		warnings = append(warnings, "--url is plain HTTP, so anyone on the way can alter the voting booth; use https")
 	}
 	return warnings

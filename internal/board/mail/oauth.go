@@ -12,6 +12,8 @@ import (
 	"github.com/wneessen/go-mail/smtp"
 	"golang.org/x/oauth2"
 	"golang.org/x/oauth2/clientcredentials"
+
+	"narad/internal/transport"
 )
 
 // OAuth holds what signs in to the mail server with XOAUTH2, in place of a password.
@@ -42,7 +44,7 @@ func newTokenAuth(o OAuth, server *url.URL) (*tokenAuth, error) {
 		return nil, errors.New("with --smtp-client-id, the --smtp URL names the mailbox and no password, as in smtp://vote%40example.org@HOST")
 	case o.ClientID == "" || o.ClientSecret+o.RefreshToken == "":
 		return nil, errors.New("signing in to the mail server with tokens needs --smtp-client-id, and --smtp-client-secret or --smtp-refresh-token")
-	case err != nil || u.Host == "" || u.Scheme != "https" && (u.Scheme != "http" || !isLoopback(u)):
+	case err != nil || u.Host == "" || u.Scheme != "https" && (u.Scheme != "http" || !transport.IsLoopback(u.Hostname())):
 		return nil, errors.New("--smtp-token-url must be the provider's https:// address for tokens, such as https://login.microsoftonline.com/TENANT/oauth2/v2.0/token")
 	}
 	return &tokenAuth{OAuth: o, user: server.User.Username()}, nil

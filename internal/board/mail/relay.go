@@ -13,6 +13,8 @@ import (
 
 	gomail "github.com/wneessen/go-mail"
 	"github.com/wneessen/go-mail/smtp"
+
+	"narad/internal/transport"
 )
 
 const (
@@ -42,10 +44,6 @@ func badURL(fault string) error {
 	return errors.New("the --smtp URL " + fault + "; write smtps://USER:PASSWORD@HOST or smtp://USER:PASSWORD@HOST:587, percent-encoding any of @ : / ? # % in the user or password")
 }
 
-func isLoopback(u *url.URL) bool {
-	return u.Hostname() == "localhost" || net.ParseIP(u.Hostname()).IsLoopback()
-}
-
 func newRelay(config Config) (*relay, error) {
 	u, err := url.Parse(config.SMTP)
 	if err != nil || u.Scheme != "smtp" && u.Scheme != "smtps" || u.Hostname() == "" || strings.Trim(u.Path, "/") != "" || u.Fragment != "" {
@@ -57,7 +55,7 @@ func newRelay(config Config) (*relay, error) {
 	}
 	r.from.Address, r.provider, r.waits = asciiDomain(r.from.Address), providerOf(u), rfcWaits
 	port, policy := 587, gomail.TLSMandatory
-	loopback := isLoopback(u)
+	loopback := transport.IsLoopback(u.Hostname())
 	switch {
 	case u.RawQuery == "" && r.implicitTLS:
 		port, policy = 465, gomail.NoTLS // dial does it

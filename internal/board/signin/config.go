@@ -12,6 +12,7 @@ import (
 	"strings"
 
 	"narad/election"
+	"narad/internal/transport"
 )
 
 // Config is what the operator says of one provider.
@@ -103,6 +104,9 @@ func protected(address string) bool {
 	if err != nil || u.Host == "" || u.User != nil {
 		return false
 	}
-	ip, _ := netip.ParseAddr(u.Hostname())
-	return u.Scheme == "https" || u.Scheme == "http" && (ip.IsLoopback() || u.Hostname() == "localhost")
+	host := u.Hostname()
+	if ip, err := netip.ParseAddr(host); err == nil {
+		host = ip.WithZone("").String() // as in [::1%25lo]
+	}
+	return u.Scheme == "https" || u.Scheme == "http" && transport.IsLoopback(host)
 }

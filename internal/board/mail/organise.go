@@ -217,6 +217,9 @@ func (m *Mailer) Report(ctx context.Context, e *board.Managed) (Report, error) {
 		c := [kinds]*Counts{&r.Receipts, &r.Invitations, &r.Reminders, &r.Notices, &r.LostLinks, &r.Trustees, &r.Results, &r.Tests}[kind]
 		*map[string]*uint64{queued: &c.Queued, sent: &c.Sent, failed: &c.Failed}[state] = n
 	}, `SELECT state, kind, COUNT(*) FROM mails WHERE election = $1 AND state > '' GROUP BY state, kind`, e.Reference)
+	if err == nil && r.Trustees.Queued > 0 {
+		r.Trustees.Queued, err = m.waitingTurns(ctx, e.Reference)
+	}
 	if err == nil && r.Total().Queued > 0 {
 		var since int64
 		_, err = m.db.Get(ctx, database.Into{&r.Outage, &since}, `SELECT outage, outage_since FROM mail_server`)

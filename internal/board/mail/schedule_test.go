@@ -162,6 +162,27 @@ func TestTrusteesAreToldOfEachTurnOnce(t *testing.T) {
 	s.quiet(8)
 }
 
+func TestATurnThatIsOverIsNotCountedAsWaiting(t *testing.T) {
+	s := newScene(t, club(), 1, 600)
+	s.reply("MAIL", 550)
+	s.election = s.site.Draft(committee(), 1)
+	reader, e := s.replica()
+	waiting := func(want uint64) {
+		t.Helper()
+		servertest.Check(t, reader.Round(t.Context()))
+		if got := electiontest.Must(reader.Report(t.Context(), e)).Trustees; got != (mail.Counts{Queued: want}) {
+			t.Errorf("the mail to trustees is %+v, want %d waiting", got, want)
+		}
+	}
+	electiontest.Must(s.election.Admin.AddressTrustees(t.Context(), []string{"a@example.org", "", "c@example.org"}))
+	s.until("the outage", func(r mail.Report) bool { return r.Outage != "" })
+	waiting(2)
+	s.election.Ceremony()
+	waiting(0)
+	s.election.Open()
+	waiting(2)
+}
+
 func TestTheSeatOfAReplacedTrusteeIsNotOfferedToTheirAddress(t *testing.T) {
 	s := newScene(t, club(), 1, 600)
 	s.election = s.site.Draft(committee(), 1)

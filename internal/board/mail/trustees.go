@@ -87,6 +87,19 @@ func (m *Mailer) turnStatus(ctx context.Context, reference string, t turn) (s St
 	return s, err
 }
 
+// waitingTurns counts the queued mail that is still wanted. That about a turn which is over
+// stays in the queue until it falls due, and is then dropped.
+func (m *Mailer) waitingTurns(ctx context.Context, reference string) (n uint64, err error) {
+	turns, err := m.turns(ctx, reference)
+	for i := 0; i < len(turns) && err == nil; i++ {
+		var s Status
+		if s, err = m.turnStatus(ctx, reference, turns[i]); s.State == queued {
+			n++
+		}
+	}
+	return n, err
+}
+
 // feedTurns queues each turn that the queue does not know yet.
 func (m *Mailer) feedTurns(ctx context.Context, reference string) error {
 	turns, err := m.turns(ctx, reference)

@@ -252,6 +252,35 @@ func TestMailSlowsDownWhenToldAndRecovers(t *testing.T) {
 	p.after(time.Hour, mail.Counts{Queued: 6, Sent: 24})
 }
 
+func TestPolicyAnswersSlowAllMailOnlyIfSeveralRecipientsGetThem(t *testing.T) {
+	for _, answer := range []string{"450 4.7.0 Try again later", "454 4.7.1 Relay access denied"} {
+		t.Run("one recipient, "+answer, func(t *testing.T) {
+			p := newProvider(t, 8, func(c *mail.Config) { c.PerMinute = 12 })
+			p.on("RCPT TO:<voter0@", answer)
+			for range 3 {
+				servertest.Check(t, p.mailer.SendTest(t.Context(), p.e, "voter0@example.org", mail.Wording{Language: locale.English}))
+			}
+			if r := p.after(0, mail.Counts{Queued: 1, Sent: 7}); r.Outage != "" || r.Tests != (mail.Counts{Queued: 3}) {
+				t.Errorf("the tests are %+v, and all mail is held up by %q", r.Tests, r.Outage)
+			}
+			p.on("", "")
+			p.after(time.Minute, mail.Counts{Sent: 8})
+		})
+		for command, tries := range map[string]int{"RCPT": 3, "MAIL": 1} {
+			t.Run("every "+command+", "+answer, func(t *testing.T) {
+				p := newProvider(t, 8, func(c *mail.Config) { c.PerMinute = 8 })
+				p.on(command, answer)
+				wantText(t, p.after(0, mail.Counts{Queued: 8}).Outage, answer[:9])
+				if got := len(p.heard(command)); got != tries {
+					t.Errorf("mail stopped after %d messages, want %d", got, tries)
+				}
+				p.on("", "")
+				p.after(time.Minute, mail.Counts{Queued: 4, Sent: 4})
+			})
+		}
+	}
+}
+
 func TestDailyLimitIsKeptAndForeseen(t *testing.T) {
 	p := newProvider(t, 7, func(c *mail.Config) { c.PerDay = 3 })
 	wantText(t, et.Must(p.mailer.Report(t.Context(), p.e)).Late, "3 messages a day", "last of 7 invitations", "3 January 2020")

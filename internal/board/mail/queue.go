@@ -170,7 +170,7 @@ func (m *Mailer) attempt(ctx context.Context, reference string, j *job) (offered
 	if err != nil || to == "" {
 		return false, false, err
 	}
-	v, err := m.reconsider(ctx, reference, *j, m.relay.send(ctx, to, letter, m.board.Now()))
+	v, err := m.reconsider(ctx, reference, to, *j, m.relay.send(ctx, to, letter, m.board.Now()))
 	if err == nil && v.outcome == throttled {
 		err = m.slowDown(ctx)
 	}

@@ -6,15 +6,16 @@ import (
 )
 
 // streakLength is how many different messages in a row must get one vague reply for it to be
-// taken as the account's trouble.
+// taken as the account's trouble. If it only defers them, they must be to different recipients.
 const streakLength = 3
 
 const everyMessage = " It says so of every message, so the trouble seems to be the mail account's."
 
 // A streak is the messages that have just got the same vague reply. Only Run uses it.
 type streak struct {
-	reason string
-	jobs   map[jobKey]bool
+	reason     string
+	jobs       map[jobKey]bool
+	recipients map[string]bool
 	// blamable is how many suspects may yet be given up because the server has taken another
 	// message. It is small, since a quota may run out again among them.
 	blamable int
@@ -31,7 +32,7 @@ type jobKey struct {
 
 // reconsider turns a verdict on one message into one on the account, once enough messages in a
 // row have got it. Those of them that were given up are queued again.
-func (m *Mailer) reconsider(ctx context.Context, reference string, j job, v verdict) (verdict, error) {
+func (m *Mailer) reconsider(ctx context.Context, reference, to string, j job, v verdict) (verdict, error) {
 	s := &m.streak
 	switch {
 	case v.outcome == accepted:
@@ -43,12 +44,15 @@ func (m *Mailer) reconsider(ctx context.Context, reference string, j job, v verd
 		s.blamable--
 		return v, nil
 	case v.reason != s.reason:
-		s.reason, s.jobs = v.reason, map[jobKey]bool{}
+		s.reason, s.jobs, s.recipients = v.reason, map[jobKey]bool{}, map[string]bool{}
 	}
 	if len(s.jobs) < streakLength {
 		s.jobs[jobKey{reference, j.kind, j.voter, j.entry}] = true
 	}
-	if len(s.jobs) < streakLength {
+	if len(s.recipients) < streakLength {
+		s.recipients[to] = true
+	}
+	if len(s.jobs) < streakLength || v.outcome == deferred && len(s.recipients) < streakLength {
 		return v, nil
 	}
 	s.blamable = 0

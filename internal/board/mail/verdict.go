@@ -47,7 +47,7 @@ var (
 	enhancedCode = regexp.MustCompile(`^[45]\.\d{1,3}\.\d{1,3}\b`)
 	overQuota    = regexp.MustCompile(`^5\.(4\.5|1\.90|2\.0|7\.23[23])$`)
 	barredSender = regexp.MustCompile(`^5\.(1\.[78]|2\.25\d|7\.(8|9|14|26|57|60|139|7\d\d))$`)
-	slowDown     = regexp.MustCompile(`^4\.(3\.2|4\.[25]|5\.3|7\.(0|28|5\d\d))$`)
+	slowDown     = regexp.MustCompile(`^4\.(3\.2|4\.[25]|5\.3|7\.(28|5\d\d))$`)
 	ofRecipient  = regexp.MustCompile(`^[45]\.[12]\.`)
 )
 
@@ -65,8 +65,10 @@ func judge(at step, err error) verdict {
 			vague: (o == deferred || o == refused) && (at != stepRecipient || !ofRecipient.MatchString(enhanced)), stale: code == 421,
 		}
 	}
+	// Servers say 4.7.0 and 454 of the pace, but also of one recipient or message. A streak tells which.
+	ofSession := at == stepSender || code == 421
 	switch {
-	case slowDown.MatchString(enhanced) || code == 432 || code == 454:
+	case slowDown.MatchString(enhanced) || code == 432 || ofSession && (enhanced == "4.7.0" || code == 454):
 		return say(throttled, "The mail server asked for mail to come more slowly")
 	case code == 421:
 		return say(outage, "The mail server is not taking mail just now")

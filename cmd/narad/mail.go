@@ -9,6 +9,7 @@ import (
 
 	"narad/api"
 	"narad/client"
+	"narad/internal/locale"
 )
 
 // mailAction makes a command that acts on an election's mail, and prints its state.
@@ -26,14 +27,22 @@ func mailAction(use, short string, args cobra.PositionalArgs, act func(context.C
 		if o.json {
 			return printJSON(state)
 		}
-		printMail(state)
+		zone := ""
+		if len(state.Settings.Reminders) > 0 {
+			overview, err := e.Overview(cmd.Context())
+			if err != nil {
+				return err
+			}
+			zone = overview.Definition.TimeZone
+		}
+		printMail(state, zone)
 		return nil
 	}})
 	cmd.Flags().BoolVar(&o.json, "json", false, "print JSON")
 	return cmd
 }
 
-func printMail(m api.Mail) {
+func printMail(m api.Mail, zone string) {
 	fmt.Printf("Messages: %d sent, %d waiting, %d failed\n", m.Sent, m.Queued, m.Failed)
 	if m.Outage != "" {
 		fmt.Println("Held up:", m.Outage)
@@ -47,7 +56,7 @@ func printMail(m api.Mail) {
 		fmt.Printf("Contact: %q\n", m.Settings.Contact)
 	}
 	for _, t := range m.Settings.Reminders {
-		fmt.Println("Reminder:", t.Format(time.RFC3339))
+		fmt.Println("Reminder:", locale.Instant(t, zone))
 	}
 	for i, t := range m.Trustees {
 		fmt.Printf("Trustee %d: %q at %q", i+1, t.Name, t.Email)

@@ -31,12 +31,15 @@ test("a secretary rehearses, and takes the minutes", async (t) => {
     await page.getByRole("heading", { name: "REHEARSAL: Garden club" }).waitFor();
     assert.match(await page.locator("main").innerText(), /decides nothing[^]*Mine[^]*6 of 6 voters/);
     const first = page.url();
+    await inspect(page, "minutes-rehearsal-result");
 
-    await page.goto(`/manage/${reference}`);
+    await enter(page, "link", "Back to setting up the real election");
+    await page.waitForURL(`/manage/${reference}`);
     await enter(page, "button", "Run a rehearsal");
     await enter(page, "link", "See its report");
     await page.getByText("5 of 6 voters").waitFor();
     await page.getByRole("link", { name: `${site.url}/e/` }).waitFor();
+    assert.equal(await page.getByRole("link", { name: "the real election" }).getAttribute("href"), `/manage/${reference}`);
     assert.equal((await fetch(first)).status, 404);
     assert.deepEqual(await site.api("GET", `/${reference}/overview`), before);
     assert.equal((await site.api("GET", "")).length, 1);
@@ -80,6 +83,7 @@ test("a secretary rehearses, and takes the minutes", async (t) => {
     await enter(page, "link", "Report for the minutes");
     await page.getByRole("button", { name: "Print or save as PDF" }).waitFor();
     assert.match(await page.locator("main").innerText(), /4 of 6 voters \(66.7%\)[^]*quorum is 3[^]*organiser’s word on the tie\s+A coin[^]*Carried[^]*after the first ballot: 1/);
+    assert.equal(await page.getByText("This is a rehearsal").count(), 0);
     await inspect(page, "minutes-report");
     if (process.env.NARAD_SCREENSHOTS) await page.pdf({ path: join(process.env.NARAD_SCREENSHOTS, "minutes-report.pdf"), format: "A4" });
   });

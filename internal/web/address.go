@@ -21,3 +21,18 @@ func Address(ctx context.Context, own string) string {
 	}
 	return own
 }
+
+type draftKey struct{}
+
+// Rehearsing serves a rehearsal's pages, which then lead back to the draft that has a reference.
+func Rehearsing(draft string, pages http.Handler) http.Handler {
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		pages.ServeHTTP(w, r.WithContext(context.WithValue(r.Context(), draftKey{}, draft)))
+	})
+}
+
+// Rehearsed returns the reference of the draft whose rehearsal a visitor has reached, or "".
+func Rehearsed(ctx context.Context) string {
+	draft, _ := ctx.Value(draftKey{}).(string)
+	return draft
+}

@@ -14,6 +14,7 @@ import (
 	"narad/election"
 	"narad/internal/server"
 	"narad/internal/transport/httpapi"
+	"narad/internal/web"
 	"narad/internal/web/organiser"
 )
 
@@ -145,9 +146,9 @@ func (h *Hall) Await(ctx context.Context, draft string) organiser.Rehearsal {
 func (h *Hall) Handler(reference string) http.Handler {
 	h.mu.RLock()
 	defer h.mu.RUnlock()
-	for _, r := range h.runs {
+	for draft, r := range h.runs {
 		if r.handler != nil && r.reference == reference {
-			return r.handler
+			return web.Rehearsing(draft, r.handler)
 		}
 	}
 	return nil

@@ -38,7 +38,7 @@ func Routes(site *web.Site, mailer *mail.Mailer) {
 				return err
 			}
 			sendsLinks := func() (bool, error) { return p.mailer.SendsLinks(r.Context(), snapshot) }
-			return serve(w, r, view{Snapshot: snapshot, SendsLinks: sendsLinks, Path: "/e/" + snapshot.Rules.Reference, reader: web.Language(r)})
+			return serve(w, r, view{Snapshot: snapshot, SendsLinks: sendsLinks, Path: "/e/" + snapshot.Rules.Reference, Draft: web.Rehearsed(r.Context()), reader: web.Language(r)})
 		})
 	}
 	site.Handle("GET /e/{reference}/trustee", p.trustee)
@@ -50,6 +50,8 @@ func Routes(site *web.Site, mailer *mail.Mailer) {
 type view struct {
 	*board.Snapshot
 	Path string
+	// Draft is the reference of the real election, if this is its rehearsal.
+	Draft string
 	// Typed is the text in the tracker search.
 	Typed string
 	// SendsLinks reports whether a voter can ask for a lost link.

@@ -12,7 +12,7 @@ const module = "**/booth.wasm*";
 
 test("the booth's flow", async (t) => {
   const site = await start(t);
-  const { reference, voters } = await site.election({ title: "Garden club", questions, trustees: ["Trustee"], min_ballots: 1, closes: "2099-03-01T17:00:00Z" }, 8);
+  const { reference, voters } = await site.election({ title: "Garden club", questions, trustees: ["Trustee"], min_ballots: 1, closes: "2099-03-01T17:00:00Z", time_zone: "Asia/Kolkata" }, 8);
   const plain = `/e/${reference}/vote`;
   /** Opens a link on a new device, once prepare has been at it. */
   const visit = async (t, link, prepare, options) => {
@@ -110,7 +110,10 @@ test("the booth's flow", async (t) => {
 
   await t.test("names stand beside their boxes, and dates are in the voter's words", async (t) => {
     const page = await visit(t, voters[0].link, null, { locale: "de-AT", timezoneId: "Europe/Vienna" });
-    await page.getByText(/1\. März 2099 um 18:00 Mitteleuropäische/).waitFor();
+    assert.match(await words(page, "#closes"), /: 1\. März 2099, 22:30 Uhr \(Kolkata, UTC\+5:30\)\n.*Geräts: 1\. März 2099 um 18:00 Mitteleuropäische/);
+    await inspect(page, "flow-deadline");
+    const local = await visit(t, voters[0].link, null, { timezoneId: "Asia/Colombo" });
+    assert.equal(await words(local, "#closes"), "Voting closes: 1 March 2099, 22:30 (Kolkata, UTC+5:30)");
     await page.locator("#start").click();
     for (const side of ["left", "right"]) {
       const edges = await page.locator(".option .name").evaluateAll((names, side) => names.map((name) => {

@@ -261,6 +261,7 @@ test("the booth", async (t) => {
     await refused(full.voters[1].link, "stage");
     const later = await site.election(define({ opens: "2099-01-01T00:00:00Z" }));
     await refused(later.voters[0].link, "opening");
+    assert.match(await page.locator("#opens").innerText(), /^Voting opens: 1 January 2099, 00:00 UTC/);
 
     await choose(page, fresh().link, [[1]]);
     await page.locator("#doubt summary").click();

@@ -8,9 +8,11 @@ import (
 	"regexp"
 	"slices"
 	"sync"
+	"time"
 
 	"narad/api"
 	"narad/election"
+	"narad/internal/locale"
 	"narad/internal/party/voter"
 	"narad/internal/web"
 	"narad/internal/web/wasm"
@@ -34,6 +36,13 @@ type shell struct {
 
 	Election map[string]any
 	Status   *api.Status
+	Times    map[int64]zoned // the start and the deadline, by their Unix milliseconds
+}
+
+// zoned is a time as mail and the public pages write it, in the election's zone.
+type zoned struct {
+	Words  string `json:"words"`
+	Offset int    `json:"offset"` // seconds east of UTC
 }
 
 // Routes adds the pages to site.
@@ -65,7 +74,14 @@ func headStart(r *http.Request, site *web.Site) shell {
 		return shell{}
 	}
 	status.Questions = nil // a result may be long
-	return shell{Election: voter.Describe(e), Status: &status}
+	times := map[int64]zoned{}
+	for _, t := range []time.Time{status.Opens, status.Deadline} {
+		if !t.IsZero() {
+			_, offset := locale.InZone(t, e.TimeZone).Zone()
+			times[t.UnixMilli()] = zoned{web.Language(r).Instant(t, e.TimeZone), offset}
+		}
+	}
+	return shell{Election: voter.Describe(e), Status: &status, Times: times}
 }
 
 // Preview shows the booth for a draft, marked as a preview and with a link to the

@@ -8,7 +8,7 @@ import { controls, widgetOf } from "./booth-question.js";
 import { checkVote, earlierVote, guarded, screen, wait } from "./booth-screen.js";
 import { session } from "./booth-session.js";
 import { draft, go, prepare, state } from "./booth-state.js";
-import { actions, announce, button, card, electionCode, grouped, home, outLink, paragraph, say, step, when } from "./booth-view.js";
+import { actions, announce, button, card, electionCode, grouped, home, outLink, paragraph, say, scheduled, step } from "./booth-view.js";
 import { download, element } from "./page.js";
 
 const answers = () => state.choices.map((choice, i) => widgetOf(state.election.questions[i]).answer?.(choice) ?? choice.values);
@@ -48,7 +48,7 @@ export function welcome() {
     !draft && electionCode(state.election, !session.linked),
     card(element("h2", {}, say("how_title")), element("ol", {}, ...["how_choose", "how_review", "how_cast"].map((name) => element("li", {}, say(name)))),
       paragraph(`${say("private")} ${say(revoting === false ? "once" : "again")}`, "muted"),
-      state.status.deadline && paragraph(say("closes", { time: when(state.status.deadline) }), "muted")),
+      state.status.deadline && scheduled("closes", state.status.deadline, "muted")),
     questions.length > 0 && actions(step("start", say(state.earlier ? "vote_again" : "start"), () => ask(0)), !draft && checkVote()));
 }
 

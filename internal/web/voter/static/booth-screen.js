@@ -5,7 +5,7 @@ import { showHolder } from "./booth-idle.js";
 import { arrival } from "./booth-load.js";
 import { handOver, keep, session } from "./booth-session.js";
 import { go, load, state } from "./booth-state.js";
-import { actions, card, causeOf, grouped, home, paragraph, say, show, step, votedAt, when } from "./booth-view.js";
+import { actions, card, causeOf, grouped, home, paragraph, say, scheduled, show, step, votedAt } from "./booth-view.js";
 import { element } from "./page.js";
 
 /** @typedef {import("./booth-view.js").Part} Part */
@@ -65,7 +65,7 @@ export function stop(cause, retry, error) {
   const standing = cause === "revote" ? "" : say(session.pending || session.placed ? "unknown" : "not_cast");
   screen(`stop-${cause}`, { title: say(`stop_${cause}_title`), standing },
     paragraph(say(`stop_${cause}`)),
-    cause === "opening" && state.status.opens && paragraph(say("opens", { time: when(state.status.opens) })),
+    cause === "opening" && state.status.opens && scheduled("opens", state.status.opens),
     cause === "cancelled" && state.status.reason && paragraph(state.status.reason, "notice prose"),
     cause === "other" && error instanceof Failure && paragraph(say("error_code", { code: error.rule || error.status }), "muted"),
     cause !== "cancelled" && earlierVote(),

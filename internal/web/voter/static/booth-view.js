@@ -36,6 +36,21 @@ export const when = (time) => new Date(time).toLocaleString(navigator.languages.
 });
 
 /**
+ * Says when voting opens or closes in the words of the invitation, and by this device's clock if that differs.
+ * @param {"opens" | "closes"} event
+ * @param {string} time
+ * @param {string} [style]
+ */
+export function scheduled(event, time, style) {
+  const date = new Date(time);
+  /** @type {{words: string, offset: number} | undefined} */
+  const zoned = JSON.parse(document.getElementById("times")?.textContent ?? "{}")[date.getTime()];
+  const elsewhere = zoned && zoned.offset !== -60 * date.getTimezoneOffset();
+  return element("p", { id: event, class: style ?? false }, say(event, { time: zoned?.words ?? when(time) }),
+    ...(elsewhere ? [element("br"), say("own_time", { time: when(time) })] : []));
+}
+
+/**
  * Says when a code last voted, to stand above that ballot's tracker.
  * @param {Place} place
  */

@@ -258,6 +258,7 @@ test("the booth", async (t) => {
     await refused(link.replace(plain.id, full.id), "manifest");
     await site.api("POST", `/${plain.reference}/voters/replace`, { email });
     await refused(link, "revoked");
+    await page.getByText("It was replaced, or you were withdrawn from the list of voters.").waitFor();
     await refused(full.voters[1].link, "stage");
     const later = await site.election(define({ opens: "2099-01-01T00:00:00Z" }));
     await refused(later.voters[0].link, "opening");

@@ -87,6 +87,28 @@ test("voters and an organiser sign in at a real provider", async (t) => {
     await page.getByRole("heading", { name: "This sign-in has expired" }).waitFor();
   });
 
+  await t.test("an idle voter is signed out, and their pass casts no more", async (t) => {
+    const { voters, reference } = await site.election({ title: "Library", questions, trustees: ["T"], sign_in: { provider: "campus", required: true } });
+    const idle = await site.device();
+    t.after(() => idle.context().close());
+    await idle.clock.install();
+    await idle.goto(voters[0].link);
+    await logIn(idle, "voter1");
+    await choose(idle, null, [[1]]);
+    const stored = () => idle.evaluate(() => Object.values(sessionStorage).join());
+    const { code, pass } = JSON.parse(await stored());
+    const vote = () => site.narad("vote", `${voters[0].link.replace(voters[0].code, code)}&pass=${pass}`, "--answer", "2");
+
+    await idle.clock.fastForward("14:00");
+    await idle.locator("#stay").waitFor();
+    await vote();
+    await idle.clock.fastForward("01:01");
+    await idle.getByRole("heading", { name: "You are signed out" }).waitFor();
+    assert.doesNotMatch(await stored(), /code|pass|voter1/);
+    await assert.rejects(vote(), /sign in/);
+    assert.equal((await site.api("GET", `/${reference}`)).replaced_ballots, 0);
+  });
+
   await t.test("spoilt tokens, new keys and a provider that is down", async () => {
     const { voters, reference } = await site.election({ title: "Club", questions, sign_in: { provider: "campus" } });
     for (const spoil of [{ iss: "https://other.example.org" }, { aud: "other" }, { nonce: "other" }, { forged: true }, { exp: 1e9 }]) {

@@ -158,6 +158,18 @@ func TestODSAsASpreadsheetWritesIt(t *testing.T) {
 	}
 }
 
+func TestODSWordsStruckAsLibreOfficeWritesThem(t *testing.T) {
+	for line, want := range map[string]bool{"single": true, "none": false} {
+		style := `<style:style style:name="T1" style:family="text"><style:text-properties style:text-line-through-type="` + line + `"/></style:style>`
+		row := `<table:table-row><table:table-cell><text:p><text:span text:style-name="T1">Old</text:span> New</text:p></table:table-cell>
+			<table:table-cell><text:p>a@example.org</text:p></table:table-cell></table:table-row>`
+		r, err := ReadWith(odsOf(t, style+odsTable("Members", odsRows("Name|Email")+row)), Options{})
+		if err != nil || strings.Contains(fmt.Sprint(r.Notes), "struck through: line 2") != want {
+			t.Errorf("%s: got %+v, %v", line, r, err)
+		}
+	}
+}
+
 func TestODSKeepsToTheLimits(t *testing.T) {
 	cell := func(repeats, size int) string {
 		return fmt.Sprintf(`<table:table-cell table:number-columns-repeated="%d"><text:p>%s</text:p></table:table-cell>`, repeats, strings.Repeat("x", size))

@@ -103,7 +103,9 @@ func (b *odsBook) survey(d *xml.Decoder) error {
 			style = attribute(e, "name")
 			b.styles[style] = odsStyle{parent: attribute(e, "parent-style-name")}
 		case e.Name.Local == "text-properties" && style != "":
-			s.strike, s.weight = attribute(e, "text-line-through-style"), attribute(e, "font-weight")
+			// For words within a cell, LibreOffice may give the line's type alone.
+			s.strike = cmp.Or(attribute(e, "text-line-through-style"), attribute(e, "text-line-through-type"))
+			s.weight = attribute(e, "font-weight")
 			b.styles[style] = s
 		case e.Name.Local == "table-properties" && style != "":
 			s.display = attribute(e, "display")

@@ -36,7 +36,6 @@ type turnout struct {
 }
 
 // Turnout returns an opened election's turnout at even steps, up to its last ballot.
-// The caller must not change it.
 func (b *Board) Turnout(ctx context.Context, reference string) ([]api.TurnoutPoint, error) {
 	log, err := b.ledger.Open(ctx, reference)
 	if err != nil || log.State.Casts == 0 {
@@ -52,7 +51,22 @@ func (b *Board) Turnout(ctx context.Context, reference string) ([]api.TurnoutPoi
 		}
 		d.turnout = turnout{log.State.Casts, points}
 	}
-	return d.turnout.points, nil
+	return cutTurnout(d.turnout.points, log.State), nil
+}
+
+// cutTurnout returns a copy of points whose last step ends no later than voting does.
+func cutTurnout(points []api.TurnoutPoint, state *election.State) []api.TurnoutPoint {
+	points = slices.Clone(points)
+	n := len(points) - 1
+	for _, end := range []time.Time{state.Deadline, state.ClosedAt} {
+		if n >= 0 && !end.IsZero() && points[n].Time.After(end) {
+			points[n].Time = end.UTC()
+		}
+	}
+	if n > 0 && points[n].Time.Sub(points[n-1].Time) < time.Minute { // both would be shown with the same time
+		return slices.Delete(points, n-1, n)
+	}
+	return points
 }
 
 func readTurnout(ctx context.Context, log *ledger.Log) (points []api.TurnoutPoint, err error) {

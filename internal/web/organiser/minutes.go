@@ -24,11 +24,7 @@ func showTurnout(q *request) error {
 	if err != nil {
 		return err
 	}
-	s, err := q.pages.board.Snapshot(q, o.Reference)
-	if err != nil {
-		return err
-	}
-	return q.render("turnout", electionPage("Turnout"), web.ChartTurnout(locale.English, points, s.State, o.Definition.TimeZone), nil)
+	return q.render("turnout", electionPage("Turnout"), web.ChartTurnout(locale.English, points, o.Status.Voters, o.Definition.TimeZone), nil)
 }
 
 func sendVoted(q *request) error {

@@ -89,7 +89,7 @@ func (p *pages) report(w http.ResponseWriter, r *http.Request, v view) error {
 		Seats   []seat
 		Results []*result
 		Chart   web.TurnoutChart
-	}{v, say, m, seats, v.results(say), web.ChartTurnout(v.reader, points, v.State, v.Rules.TimeZone)})
+	}{v, say, m, seats, v.results(say), web.ChartTurnout(v.reader, points, v.State.Voters, v.Rules.TimeZone)})
 	out.Script = "report.js"
 	return p.templates.Render(w, "report", out)
 }

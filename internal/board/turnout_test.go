@@ -1,4 +1,4 @@
-package web
+package board
 
 import (
 	"fmt"
@@ -8,10 +8,9 @@ import (
 
 	"narad/api"
 	"narad/election"
-	"narad/internal/locale"
 )
 
-func TestTheTurnoutChartEndsWhenVotingDoes(t *testing.T) {
+func TestTurnoutEndsWhenVotingDoes(t *testing.T) {
 	noon := time.Date(2030, 6, 1, 12, 0, 0, 0, time.UTC)
 	points := []api.TurnoutPoint{{Time: noon}, {Time: noon.Add(time.Hour), Ballots: 2}, {Time: noon.Add(2 * time.Hour), Ballots: 3}}
 	for want, state := range map[string]election.State{
@@ -20,10 +19,9 @@ func TestTheTurnoutChartEndsWhenVotingDoes(t *testing.T) {
 		"12:00=0 13:00=2 13:30=3": {Deadline: noon.Add(90 * time.Minute), ClosedAt: noon.Add(95 * time.Minute)},
 		"12:00=0 13:00=3":         {ClosedAt: noon.Add(time.Hour + 20*time.Second)},
 	} {
-		state.Voters = 4
 		var got []string
-		for _, c := range ChartTurnout(locale.English, points, &state, "").Columns {
-			got = append(got, fmt.Sprintf("%s=%d", strings.Fields(c.Time)[3], c.Ballots))
+		for _, p := range cutTurnout(points, &state) {
+			got = append(got, fmt.Sprintf("%s=%d", p.Time.Format("15:04"), p.Ballots))
 		}
 		if strings.Join(got, " ") != want {
 			t.Errorf("got %q, want %q", got, want)

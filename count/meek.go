@@ -14,6 +14,9 @@ func (t *tally) meek() {
 	var from []int
 	for events := []Event{{Kind: FirstPreferences}}; ; {
 		surplus, winners := t.iterate(keep), t.atQuota()
+		if len(t.Elected)+len(winners) > t.rule.Seats {
+			winners = nil // only rounding lifts so many to the quota: they are tied, and one must go
+		}
 		t.record(from, events...)
 		if t.elect(winners, ElectedByQuota); t.finish() {
 			return

@@ -173,6 +173,13 @@ func TestMeekTiesOptionsWithinTheSurplus(t *testing.T) {
 	same(t, "excluded", tally.exclude(whole(2))+1, 2)
 }
 
+// Rounding leaves option 4 a little below the quota, and lifts both 1 and 2 to it.
+func TestMeekDrawsLotsWhenMoreReachTheQuotaThanSeatsAreLeft(t *testing.T) {
+	got := TransferRule{Method: Meek, Options: 4, Seats: 3}.Count([]Ranking{by(605, 4, 2), by(605, 4, 1), by(539, 3, 4, 2, 1), by(539, 3, 4, 1, 2)})
+	lucky := slices.DeleteFunc(got.Lot, func(option int) bool { return option > 2 })[0]
+	same(t, "seats", got.Seats, Seats{[]int{4, 3, lucky}, []int{}, 0})
+}
+
 func BenchmarkTransfers(b *testing.B) {
 	random := rand.New(rand.NewPCG(1, 2))
 	rankings := make([]Ranking, 100_000)

@@ -14,7 +14,7 @@ import (
 func groupWriteIns(answers []Given) (groups []WriteIn, valid, empty uint64) {
 	spellings := map[string]uint64{}
 	for _, given := range answers {
-		if text := norm.NFC.String(strings.TrimSpace(given.Answer.Text())); text == "" {
+		if text := norm.NFC.String(strings.TrimFunc(given.Answer.Text(), isMargin)); text == "" {
 			empty += given.Count
 		} else if given.Count > 0 {
 			spellings[text] += given.Count
@@ -33,6 +33,12 @@ func groupWriteIns(answers []Given) (groups []WriteIn, valid, empty uint64) {
 	}
 	slices.SortFunc(groups, WriteIn.compare)
 	return groups, valid, empty
+}
+
+// isMargin reports whether r is a space, or one of the invisible marks that come with pasted
+// text. A ballots file keeps neither around a cell, so a recount could not tell them apart.
+func isMargin(r rune) bool {
+	return unicode.IsSpace(r) || strings.ContainsRune("\u200b\u200e\u200f\u202a\u202c\u2060\ufeff", r)
 }
 
 func (w WriteIn) compare(other WriteIn) int {

@@ -2,8 +2,10 @@ package electionfile
 
 import (
 	"errors"
+	"reflect"
 	"strings"
 	"testing"
+	"unicode"
 
 	"narad/ballot"
 	"narad/election"
@@ -36,5 +38,30 @@ func TestWriteInsThatLookLikeFormulasAreRecountedAsTheyWere(t *testing.T) {
 		if got, want := row.Answers[0].Text(), strings.TrimSpace(opened.Answers[i].Answer.Text()); got != want {
 			t.Fatalf("%q is recounted as %q", want, got)
 		}
+	}
+}
+
+func TestWriteInsWithInvisibleEdgesAreRecountedAlike(t *testing.T) {
+	d := &election.Definition{Questions: []election.Question{{Kind: ballot.Text}}}
+	var opened election.Opened
+	for r := rune(0xa0); r <= 0xffff; r++ {
+		if unicode.In(r, unicode.Cf, unicode.Z) {
+			for _, text := range []string{string(r), string(r) + "Ann", "Ann" + string(r)} {
+				opened.Answers = append(opened.Answers, election.Given{Answer: ballot.TextAnswer(text), Count: 1})
+			}
+		}
+	}
+	var ballots strings.Builder
+	err := WriteOpened(&ballots, ballot.Text, opened)
+	rows, readErr := ParseBallots([]byte(ballots.String()), d)
+	if err := errors.Join(err, readErr); err != nil {
+		t.Fatal(err)
+	}
+	var again election.Figures
+	for _, row := range rows {
+		again.Add(d, row.Answers, row.Count)
+	}
+	if got, want := d.Decide(again)[0], d.Decide(election.Figures{Opened: []election.Opened{opened}})[0]; !reflect.DeepEqual(got, want) {
+		t.Errorf("the recount says %q, and the result %q", got.Summary, want.Summary)
 	}
 }

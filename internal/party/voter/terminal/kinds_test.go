@@ -1,6 +1,9 @@
 package terminal
 
 import (
+	"context"
+	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
@@ -85,6 +88,24 @@ func TestTheVoterIsToldTheRule(t *testing.T) {
 	} {
 		if got := strings.Join(menu(q), "\n"); !strings.Contains(got, want) {
 			t.Errorf("no %q in %q", want, got)
+		}
+	}
+}
+
+func TestShuffledOptionsAreScoredInTheOrderShown(t *testing.T) {
+	for _, q := range []election.Question{{Kind: ballot.Score, Max: 9}, {Kind: ballot.Star, Max: 9}, {Kind: ballot.Grade, Grades: strings.Split("abcdefghi", "")}} {
+		q.Options, q.Shuffle = strings.Split("123456789", ""), true
+		screen := new(strings.Builder)
+		// The voter reads down the list, and gives each option its own name.
+		c := Console{Err: screen, Ask: func(context.Context, string, string) (line string, _ error) {
+			for _, option := range regexp.MustCompile(`\d\. (\d)`).FindAllStringSubmatch(screen.String(), -1) {
+				line += option[1] + " "
+			}
+			return line, nil
+		}}
+		answer, err := c.askQuestion(t.Context(), 0, q)
+		if err != nil || !slices.Equal(answer, ballot.Answer{1, 2, 3, 4, 5, 6, 7, 8, 9}) {
+			t.Errorf("%s: the answer is %v, %v, after:%s", q.Kind, answer, err, screen)
 		}
 	}
 }

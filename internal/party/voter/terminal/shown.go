@@ -10,9 +10,9 @@ import (
 	"narad/election"
 )
 
-// optionLines lists the options on offer with their profiles. Shuffled options keep their
-// numbers, and "none of the above" stays last.
-func optionLines(q election.Question) (lines []string) {
+// drawOrder returns the indexes of the options in the order in which to show them. In a
+// shuffle, "none of the above" stays last.
+func drawOrder(q election.Question) []int {
 	order, keys := make([]int, len(q.Options)), make([]string, len(q.Options))
 	for i := range order {
 		order[i], keys[i] = i, "~"
@@ -21,7 +21,12 @@ func optionLines(q election.Question) (lines []string) {
 		}
 	}
 	slices.SortStableFunc(order, func(a, b int) int { return strings.Compare(keys[a], keys[b]) })
-	for _, i := range order {
+	return order
+}
+
+// optionLines lists the options on offer with their profiles. Shuffled options keep their numbers.
+func optionLines(q election.Question) (lines []string) {
+	for _, i := range drawOrder(q) {
 		if slices.Contains(q.Withdrawn, i+1) {
 			continue
 		}

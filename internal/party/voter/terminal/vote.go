@@ -111,7 +111,25 @@ func (c Console) choose(ctx context.Context, questions []election.Question, give
 	return answers, nil
 }
 
+// askShuffled asks for a number for each option, which a voter gives from the top of the list down.
+func (c Console) askShuffled(ctx context.Context, i int, q election.Question) (ballot.Answer, error) {
+	order, shown := drawOrder(q), q
+	shown.Options, shown.Shuffle = nil, false
+	for _, option := range order {
+		shown.Options = append(shown.Options, q.Options[option])
+	}
+	given, err := c.askQuestion(ctx, i, shown)
+	answer := make(ballot.Answer, len(given))
+	for place, n := range given {
+		answer[order[place]] = n
+	}
+	return answer, err
+}
+
 func (c Console) askQuestion(ctx context.Context, i int, q election.Question) (ballot.Answer, error) {
+	if q.Shuffle && (q.Kind == ballot.Score || q.Kind == ballot.Star || q.Kind == ballot.Grade) {
+		return c.askShuffled(ctx, i, q)
+	}
 	c.note("\nQuestion %d: %s", i+1, strings.TrimSpace(q.Text+"\n"+q.Description))
 	for _, line := range menu(q) {
 		c.note("%s", line)

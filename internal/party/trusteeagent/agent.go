@@ -60,7 +60,7 @@ type Agent struct {
 	lookout    monitor.Lookout
 	inCeremony bool
 	agreed     election.Hash       // the release that the trustee has agreed to in this run
-	answered   election.Checkpoint // of the last record whose mix or opening the board has answered
+	answered   election.Checkpoint // of the last record whose mix or decryption the board has answered
 	making     atomic.Bool         // a mix or an opening, rather than checking one
 	lastSaid   string
 	said       []string // by sayOnce

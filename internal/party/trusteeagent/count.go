@@ -86,8 +86,14 @@ func (a *Agent) consent(key *trustee.Key, report *record.Report) error {
 	return nil
 }
 
-// noteRelease returns the one release that is noted for key, once the trustee has agreed to the record's.
+var errNotLogged = errors.New("the server has answered your part of the count, and still shows the record from before it; tell the organiser, and run this command again later")
+
+// noteRelease returns the one release that is noted for key, once the trustee has agreed to the
+// record's. It refuses a record that the trustee has worked on already in this run.
 func (a *Agent) noteRelease(key *trustee.Key, report *record.Report) (election.Hash, error) {
+	if a.answered == report.Checkpoint {
+		return election.Hash{}, errNotLogged
+	}
 	if err := a.consent(key, report); err != nil {
 		return election.Hash{}, err
 	}
@@ -122,6 +128,7 @@ func (a *Agent) decrypt(ctx context.Context, board client.Election, key *trustee
 		}
 		return errAgain
 	}
+	a.answered = report.Checkpoint
 	a.say("Your partial decryption is in the log.")
 	return errAgain
 }

@@ -45,9 +45,6 @@ func (a *Agent) mixAndOpen(ctx context.Context, board client.Election, key *trus
 	if counting := report.Stage == election.Closed || report.Stage == election.Published; counting && (task == election.TaskWait || task == election.TaskDone) {
 		return a.idle(rules, task, report.MixesLeft())
 	}
-	if a.answered == report.Checkpoint {
-		return errors.New("the server has answered your part of the count, and still shows the record from before it; tell the organiser, and run this command again later")
-	}
 	earlier, err := a.noteRelease(key, report)
 	if err != nil {
 		return err

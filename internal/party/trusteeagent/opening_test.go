@@ -1,6 +1,7 @@
 package trusteeagent_test
 
 import (
+	"context"
 	"encoding/json"
 	"errors"
 	"net/http"
@@ -222,4 +223,24 @@ func TestATrusteeKeepsWhatTheBoardCouldWithhold(t *testing.T) {
 	et.Must(e.Admin.Cancel(t.Context(), "A fault"))
 	file := et.Must(record.ParsePartialFile(et.Must(os.ReadFile(beside(a.KeyFile, "*.partial")[0]))))
 	says(t, string(et.Must(json.Marshal(et.Must(e.Verify().Combine(file)).Questions[0].Totals))), "[0,1,1]")
+}
+
+func TestATrusteeStopsIfTheBoardAnswersAndLogsNothing(t *testing.T) {
+	s := servertest.Start(t, servertest.Together)
+	e := s.Open(et.Definition(), 2)
+	e.Vote(1, 2)
+	e.Close()
+	proxy, a, rounds := servertest.NewProxy(t, s.URL), e.Counter(1), 0
+	a.Link.Board = proxy.URL
+	proxy.Break("/partials", servertest.Fault{Status: http.StatusNoContent})
+	ctx, cancel := context.WithCancel(t.Context())
+	defer cancel()
+	a.Progress = func(done, total uint64) {
+		if done == total {
+			if rounds++; rounds > 3 {
+				cancel()
+			}
+		}
+	}
+	says(t, a.Run(ctx), "still shows the record from before")
 }

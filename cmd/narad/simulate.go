@@ -24,8 +24,8 @@ func simulateCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use: "simulate ELECTION.toml BALLOTS.csv", Short: "Run a file of ballots through a whole election", Args: cobra.ExactArgs(2),
 		Long: "Run a file of ballots through a real board, collector and trustees, with real keys and\n" +
-			"proofs, and print the verified result. The election's dates, complaint period and\n" +
-			"registrar do not apply, and one ballot is enough unless the file sets min_ballots.\n" +
+			"proofs, and print the verified result. The election's dates, complaint period, sign-in\n" +
+			"and registrar do not apply, and one ballot is enough unless the file sets min_ballots.\n" +
 			"Its databases go in the folder for temporary files.",
 		RunE: func(cmd *cobra.Command, args []string) error {
 			d, files, err := readElectionFiles(args[0])

@@ -53,7 +53,7 @@ type Simulation struct {
 	board client.Election
 }
 
-// Run returns the verified record's report. The election's dates, complaint period
+// Run returns the verified record's report. The election's dates, complaint period, sign-in
 // and offline registrar do not apply, and the minimum turnout is 1 unless it is set.
 func (s *Simulation) Run(ctx context.Context) (_ *record.Report, err error) {
 	people, err := s.prepare()
@@ -108,7 +108,7 @@ func (s *Simulation) pause(ctx context.Context, running *server.Server, counted 
 func (s *Simulation) prepare() (people []api.Person, err error) {
 	d := &s.Definition
 	d.Opens, d.Closes, d.ComplaintMinutes, d.Registrar, d.MinBallots = time.Time{}, time.Time{}, 0, "", max(d.MinBallots, 1)
-	d.Solana = ""
+	d.Solana, d.SignIn = "", election.SignIn{}
 	for _, row := range s.Rows {
 		for range row.Count {
 			people = append(people, api.Person{ID: strconv.Itoa(len(people) + 1), Weight: row.Weight})

@@ -14,7 +14,7 @@ import (
 func groupWriteIns(answers []Given) (groups []WriteIn, valid, empty uint64) {
 	spellings := map[string]uint64{}
 	for _, given := range answers {
-		if text := norm.NFC.String(strings.TrimFunc(given.Answer.Text(), isMargin)); text == "" {
+		if text := norm.NFC.String(trimWriteIn(given.Answer.Text())); text == "" {
 			empty += given.Count
 		} else if given.Count > 0 {
 			spellings[text] += given.Count
@@ -35,10 +35,12 @@ func groupWriteIns(answers []Given) (groups []WriteIn, valid, empty uint64) {
 	return groups, valid, empty
 }
 
-// isMargin reports whether r is a space, or one of the invisible marks that come with pasted
-// text. A ballots file keeps neither around a cell, so a recount could not tell them apart.
-func isMargin(r rune) bool {
-	return unicode.IsSpace(r) || strings.ContainsRune("\u200b\u200e\u200f\u202a\u202c\u2060\ufeff", r)
+// trimWriteIn removes byte-order marks, and from both ends spaces and the invisible marks that
+// come with pasted text. A ballots file keeps none of them, so a recount could not see them.
+func trimWriteIn(text string) string {
+	return strings.TrimFunc(strings.ReplaceAll(text, "\ufeff", ""), func(r rune) bool {
+		return unicode.IsSpace(r) || strings.ContainsRune("\u200b\u200e\u200f\u202a\u202c\u2060", r)
+	})
 }
 
 func (w WriteIn) compare(other WriteIn) int {

@@ -17,9 +17,10 @@ func guarded(s string) bool {
 }
 
 // escapeWriteIn adds an apostrophe to those that the voter put before a formula, so that
-// they differ from the one that textfile.Cell puts there. No table keeps the spaces around a cell.
+// they differ from the one that textfile.Cell puts there. No table keeps the spaces around a cell,
+// or a byte-order mark.
 func escapeWriteIn(text string) string {
-	return part.ReplaceAllStringFunc(textfile.Trim(text), func(s string) string {
+	return part.ReplaceAllStringFunc(textfile.Trim(strings.ReplaceAll(text, "\ufeff", "")), func(s string) string {
 		if guarded(s) {
 			return "'" + s
 		}

@@ -41,12 +41,12 @@ func TestWriteInsThatLookLikeFormulasAreRecountedAsTheyWere(t *testing.T) {
 	}
 }
 
-func TestWriteInsWithInvisibleEdgesAreRecountedAlike(t *testing.T) {
+func TestWriteInsWithInvisibleMarksAreRecountedAlike(t *testing.T) {
 	d := &election.Definition{Questions: []election.Question{{Kind: ballot.Text}}}
 	var opened election.Opened
 	for r := rune(0xa0); r <= 0xffff; r++ {
 		if unicode.In(r, unicode.Cf, unicode.Z) {
-			for _, text := range []string{string(r), string(r) + "Ann", "Ann" + string(r)} {
+			for _, text := range []string{string(r), string(r) + "Ann", "Ann" + string(r), "'" + string(r) + "="} {
 				opened.Answers = append(opened.Answers, election.Given{Answer: ballot.TextAnswer(text), Count: 1})
 			}
 		}

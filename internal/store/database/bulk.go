@@ -1,6 +1,7 @@
 package database
 
 import (
+	"bytes"
 	"context"
 	"fmt"
 	"regexp"
@@ -11,11 +12,11 @@ import (
 // The functions here do for many rows what a query does for one, without a round trip for
 // each. They keep the query's own way to its row, so that no statistics can turn it into a scan.
 
-// keysPerQuery is how many keys SQLite is given at a time.
-const keysPerQuery = 100
+// How many keys and rows SQLite is given at a time.
+const keysPerQuery, rowsPerStatement = 100, 50
 
 var (
-	placeholder = regexp.MustCompile(`\$([2-9]|\d\d)`)
+	placeholder = regexp.MustCompile(`\$(\d\d|[2-9])`)
 	insertion   = regexp.MustCompile(`(?s)^\s*(INSERT INTO .*) VALUES \((.*)\)$`)
 	updating    = regexp.MustCompile(`(?s)^\s*UPDATE (\w+) SET (.*) WHERE (.*)$`)
 )
@@ -55,9 +56,16 @@ func EachOf[K string | []byte](ctx context.Context, q Querier, into Into, visit 
 
 // ExecRows is Exec for every one of rows, which holds the arguments from $2 on and no NULL. The
 // query is a plain INSERT … VALUES (…), or an UPDATE … SET … WHERE … of at most one row, which no
-// other of rows names.
+// other of rows names. After an error, the transaction must fail.
 func (q Querier) ExecRows(ctx context.Context, query, scope string, rows [][]any) error {
 	args := []any{scope}
+	if !q.pool.postgres && len(rows) >= rowsPerStatement {
+		whole := len(rows) - len(rows)%rowsPerStatement
+		if err := q.execChunks(ctx, query, scope, rows[:whole]); err != nil {
+			return err
+		}
+		rows = rows[whole:]
+	}
 	if !q.pool.postgres || len(rows) < 2 {
 		for _, row := range rows {
 			if err := q.Exec(ctx, query, append(args[:1], row...)...); err != nil {
@@ -87,7 +95,61 @@ func (q Querier) ExecRows(ctx context.Context, query, scope string, rows [][]any
 		// The condition comes again, where no index can serve it, for a row that changes meanwhile.
 		return q.Exec(ctx, fmt.Sprintf(`UPDATE %s SET %s FROM %s WHERE %[1]s.ctid = (SELECT ctid FROM %[1]s WHERE %[4]s) AND COALESCE(%[4]s, FALSE)`, m[1], m[2], given, m[3]), args...)
 	}
+	return errNotForRows(query)
+}
+
+// execChunks is ExecRows on SQLite, for a multiple of rowsPerStatement. An argument costs about as
+// much as an index, so a column that is the same in all rows is given once a statement.
+func (q Querier) execChunks(ctx context.Context, query, scope string, rows [][]any) error {
+	args, shared, names := []any{scope}, "$1", map[string]string{}
+	var varying []int
+	for c, first := range rows[0] {
+		name := fmt.Sprint("$", c+2)
+		if c == 0 || slices.ContainsFunc(rows, func(row []any) bool { return !equal(row[c], first) }) {
+			varying = append(varying, c)
+			names[name] = fmt.Sprint("given.column", len(varying))
+		} else {
+			args = append(args, first)
+			names[name] = fmt.Sprint("$", len(args))
+			shared += ", " + names[name]
+		}
+	}
+	row := "(?" + strings.Repeat(", ?", len(varying)-1) + ")"
+	given := "(VALUES " + row + strings.Repeat(", "+row, rowsPerStatement-1) + ") given"
+	query = placeholder.ReplaceAllStringFunc(query, func(name string) string { return names[name] })
+	// OR FAIL saves SQLite a journal for the statement.
+	if m := insertion.FindStringSubmatch(query); m != nil {
+		query = fmt.Sprintf(`INSERT OR FAIL%s SELECT %s FROM %s`, strings.TrimPrefix(m[1], "INSERT"), m[2], given)
+	} else if m := updating.FindStringSubmatch(query); m != nil {
+		query = fmt.Sprintf(`UPDATE OR FAIL %s SET %s FROM %s WHERE %[1]s.rowid = (SELECT rowid FROM %[1]s WHERE %[4]s)`, m[1], m[2], given, m[3])
+	} else {
+		return errNotForRows(query)
+	}
+	query = "WITH shared AS (SELECT " + shared + ") " + query // arguments are numbered as they first appear
+	for chunk := range slices.Chunk(rows, rowsPerStatement) {
+		all := slices.Grow(slices.Clone(args), len(chunk)*len(varying))
+		for _, row := range chunk {
+			for _, c := range varying {
+				all = append(all, row[c])
+			}
+		}
+		if err := q.Exec(ctx, query, all...); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func errNotForRows(query string) error {
 	return fmt.Errorf("this query cannot be run for many rows: %s", query)
+}
+
+func equal(a, b any) bool {
+	if first, ok := a.([]byte); ok {
+		second, ok := b.([]byte)
+		return ok && bytes.Equal(first, second)
+	}
+	return a == b
 }
 
 // An array is an argument that PostgreSQL's driver takes as it is.

@@ -34,9 +34,15 @@ func TestBothDatabasesWriteAndFindManyRowsAsTheyWouldOne(t *testing.T) {
 		}
 		check(t, errors.Join(write(insertion, "ours", rows), write(insertion, "theirs", rows)))
 		check(t, write(`UPDATE many SET data = $4 WHERE scope = $1 AND name = $2 AND n = $3`, "ours", changes))
-		if write(insertion, "ours", rows[:2]) == nil {
+		if write(insertion, "ours", rows[:2]) == nil || write(insertion, "ours", rows[:rowsPerStatement]) == nil {
 			t.Error("rows were stored twice")
 		}
+		var alike [][]any // in all but the name and one n
+		for i := range rowsPerStatement {
+			alike, names = append(alike, []any{fmt.Sprint("alike", i), i / (rowsPerStatement - 1), []byte{9}, true}), append(names, fmt.Sprint("alike", i))
+			want = append(want, fmt.Sprintf("%d 09 true", i/(rowsPerStatement-1)))
+		}
+		check(t, write(insertion, "ours", alike))
 		var got []string
 		var n int
 		var data []byte

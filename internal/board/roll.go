@@ -75,7 +75,7 @@ func (b *Board) enrol(ctx context.Context, f *file, rules *election.Rules) error
 	}
 	return b.toil(ctx, f.reference, pending, func(j *job) error {
 		j.reach(api.Issuing, 0)
-		return people.Enrol(ctx, b.DB, rules, roll{b, f, rules, func(n int) { j.advance(float64(n) / float64(pending)) }})
+		return people.Enrol(ctx, b.DB, rules, roll{b, f, rules, j, pending}, pending)
 	})
 }
 
@@ -84,7 +84,8 @@ type roll struct {
 	board   *Board
 	file    *file
 	rules   *election.Rules
-	changed func(credentials int)
+	job     *job
+	pending uint64
 }
 
 func (r roll) Sync(ctx context.Context) (*ledger.Log, error) { return r.board.sync(ctx, r.rules) }
@@ -94,12 +95,19 @@ func (r roll) Update(ctx context.Context, change func(*ledger.Log) error) error 
 }
 
 func (r roll) Change(ctx context.Context, view *ledger.Log, change election.RollChange) error {
-	_, err := r.board.order(ctx, view, change.Sign(r.rules.ID, r.file.registrar))
-	if err == nil {
-		r.changed(len(change.Additions) + len(change.Replacements))
+	entry := change.Sign(r.rules.ID, r.file.registrar)
+	log, err := r.board.order(ctx, view, entry)
+	if err != nil {
+		return err
+	}
+	row, err := log.Find(ledger.Digest(entry))
+	if row == nil && err == nil {
+		err = collectorDown(errors.New("the collector accepted a roll change and left it out of its log"))
 	}
 	return err
 }
+
+func (r roll) Advance(credentials float64) { r.job.advance(credentials / float64(r.pending)) }
 
 // ChangeRoll commits the body of a roll change that an offline registrar signed.
 func (b *Board) ChangeRoll(ctx context.Context, reference string, body []byte) error {

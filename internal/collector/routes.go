@@ -39,7 +39,9 @@ func (c *Collector) Routes(mux httpapi.Mux, token string, log *slog.Logger) {
 		func(ctx context.Context, in *httpapi.ElectionWith[collectorapi.Batch]) ([]collectorapi.Verdict, error) {
 			return c.Cast(ctx, in.Reference, in.Body)
 		})
-	httpapi.HandleEmpty(s, route("POST", "/orders", "order", "Commit a roll change, deadline change, close or cancellation"),
+	order := route("POST", "/orders", "order", "Commit a roll change, deadline change, close or cancellation")
+	order.Hot = true
+	httpapi.HandleEmpty(s, order,
 		func(ctx context.Context, in *httpapi.ElectionWith[collectorapi.Order]) error {
 			return c.Order(ctx, in.Reference, in.Body)
 		})

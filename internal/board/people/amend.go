@@ -86,9 +86,12 @@ func (l *List) CopyTo(ctx context.Context, other *List) error {
 		}
 		err = other.edit(ctx, func(r *register, _ Facts) error {
 			for i, v := range page {
-				if err := r.insert(ctx, v, identities[i]); err != nil {
+				if err := r.enter(v, identities[i]); err != nil {
 					return err
 				}
+			}
+			if err := r.flush(ctx); err != nil {
+				return err
 			}
 			return saveScale(ctx, r.q, other.reference, scale)
 		})
@@ -149,6 +152,9 @@ func (l *List) amend(ctx context.Context, r *register, old row, v roll.Voter) er
 	if old.Email == v.Email && old.Name == v.Name && old.ID == v.ID && old.Weight == v.Weight {
 		return nil
 	}
+	if err := r.flush(ctx); err != nil {
+		return err
+	}
 	other, identity, err := identify(ctx, r.q, l.reference, v, old.number)
 	if err != nil {
 		return err
@@ -164,7 +170,10 @@ func (l *List) amend(ctx context.Context, r *register, old row, v roll.Voter) er
 	case err != nil:
 		return err
 	case !r.facts.opened():
-		return r.reweigh(ctx, old, v.Weight)
+		if err := r.reweigh(old, v.Weight); err != nil {
+			return err
+		}
+		return r.flush(ctx)
 	case v.Weight != old.Weight:
 		return stageError("voting has opened, so a voter's weight cannot change")
 	}

@@ -11,6 +11,7 @@ import (
 	"golang.org/x/text/unicode/norm"
 
 	"narad/api"
+	"narad/internal/files/roll"
 	"narad/internal/store/database"
 	"narad/internal/transport/httpapi"
 )
@@ -47,21 +48,32 @@ func (l *List) Find(ctx context.Context, people []api.Person) ([]api.Voter, erro
 	if len(people) > VotersPerPage {
 		return nil, httpapi.Invalid("that is %d people; ask for at most %d at a time", len(people), VotersPerPage)
 	}
-	voters := []api.Voter{}
+	given := make([]roll.Voter, len(people))
 	for i, who := range people {
-		v, _ := checkPerson(who)
-		listed, _, err := identify(ctx, l.db.Querier, l.reference, v, 0)
-		if err != nil {
-			return nil, err
-		}
-		found, err := scan(ctx, l.db.Querier, api.Link{}, selectVoters+`p.number = $2`, l.reference, listed.number)
-		if err != nil || len(found) == 0 {
+		given[i], _ = checkPerson(who)
+	}
+	found, err := lookUp(ctx, l.db.Querier, l.reference, given)
+	if err != nil {
+		return nil, err
+	}
+	numbered := make([]api.Voter, len(given))
+	for i, v := range given {
+		listed, err := pick(v, found[i].candidates)
+		if err != nil || listed.number == 0 {
 			return nil, cmp.Or(err, httpapi.Invalid("voter %d: %v", i+1, errNoVoter))
 		}
-		voters = append(voters, found[0])
+		numbered[i].Number = listed.number
 	}
-	slices.SortFunc(voters, func(a, b api.Voter) int { return cmp.Compare(a.Number, b.Number) })
-	return slices.Compact(voters), nil
+	slices.SortFunc(numbered, func(a, b api.Voter) int { return cmp.Compare(a.Number, b.Number) })
+	voters := []api.Voter{}
+	for first, last := range runs(slices.Compact(numbered)) {
+		run, err := scan(ctx, l.db.Querier, api.Link{}, selectVoters+`p.number BETWEEN $2 AND $3 ORDER BY p.number`, l.reference, first, last)
+		if err != nil || uint64(len(run)) != last-first+1 {
+			return nil, cmp.Or(err, errNotListed)
+		}
+		voters = append(voters, run...)
+	}
+	return voters, nil
 }
 
 var errNotListed = httpapi.NotFound("that voter is not on the list")

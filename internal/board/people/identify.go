@@ -1,8 +1,10 @@
 package people
 
 import (
+	"cmp"
 	"context"
 	"fmt"
+	"slices"
 	"strings"
 
 	"narad/internal/files/roll"
@@ -15,38 +17,64 @@ import (
 type row struct {
 	roll.Voter
 	number uint64
+	// These are as stored, where identify or lookUp gave the row.
+	identity, language, idType string
+}
+
+const (
+	rowColumns = `number, email, name, member, weight, COALESCE(identity, ''), language, id_type`
+	selectRows = `SELECT ` + rowColumns + ` FROM people WHERE election = $1 AND `
+	// For a plain UNION, SQLite reads the whole list in order, to merge it.
+	selectResembling = selectRows + `identity = $2 UNION ALL ` + selectRows + `member_key <> '' AND member_key = $3 UNION ALL ` + selectRows + `email <> '' AND email = $4`
+)
+
+func (r *row) into() database.Into {
+	return database.Into{&r.number, &r.Email, &r.Name, &r.ID, &r.Weight, &r.identity, &r.language, &r.idType}
 }
 
 // identify returns the listed voter who is v, passing over the number except. It also
 // returns the value of the column identity that is free for v. It must search in no way that
-// register.resembling does not.
+// lookUp does not.
 func identify(ctx context.Context, q database.Querier, reference string, v roll.Voter, except uint64) (found row, identity string, err error) {
-	const from = `SELECT number, email, name, member, weight, COALESCE(identity, '') FROM people WHERE election = $1 AND `
 	var c row
-	var stored string
-	var numbers []uint64
-	var candidates []roll.Voter
+	var candidates []row
 	identity = v.Identity()
-	err = q.Each(ctx, database.Into{&c.number, &c.Email, &c.Name, &c.ID, &c.Weight, &stored}, func() {
+	err = q.Each(ctx, c.into(), func() {
 		if c.number == except {
 			return
 		}
-		numbers, candidates = append(numbers, c.number), append(candidates, c.Voter)
-		if stored == identity {
+		if candidates = withRow(candidates, c); c.identity == identity {
 			identity = match.SharedIdentity(v)
 		}
-	}, from+`identity = $2 UNION `+from+`member_key <> '' AND member_key = $3 UNION `+from+`email <> '' AND email = $4`, reference, identity, match.FoldID(v.ID), v.Email)
-	if err != nil {
-		return row{}, "", err
+	}, selectResembling, reference, identity, match.FoldID(v.ID), v.Email)
+	if err == nil {
+		found, err = pick(v, candidates)
 	}
-	i, err := match.Pick(v, candidates)
-	if err != nil {
-		return row{}, "", httpapi.Conflict("%v", err)
+	return found, identity, err
+}
+
+// withRow adds a row to rows, which are in order, unless they have it.
+func withRow(rows []row, r row) []row {
+	at, has := slices.BinarySearchFunc(rows, r, func(a, b row) int { return cmp.Compare(a.number, b.number) })
+	if has {
+		return rows
 	}
-	if i >= 0 {
-		found = row{candidates[i], numbers[i]}
+	return slices.Insert(rows, at, r)
+}
+
+// pick returns the candidate who is v, or nobody.
+func pick(v roll.Voter, candidates []row) (row, error) {
+	voters := make([]roll.Voter, len(candidates))
+	for i, c := range candidates {
+		voters[i] = c.Voter
 	}
-	return found, identity, nil
+	switch i, err := match.Pick(v, voters); {
+	case err != nil:
+		return row{}, httpapi.Conflict("%v", err)
+	case i >= 0:
+		return candidates[i], nil
+	}
+	return row{}, nil
 }
 
 // A Change is an uploaded row that gives a listed voter another address, name or ID.

@@ -278,6 +278,8 @@ func (l *List) imported(ctx context.Context, r *register, i *Import, v roll.Vote
 	if i.Confirmed.Details && match.Changes(corrected, v) {
 		corrected = match.Corrected(corrected, v)
 		i.Done.Changed++
+	} else if !r.facts.opened() {
+		return r.reweigh(listed, corrected.Weight)
 	}
 	err := l.amend(ctx, r, listed, corrected)
 	i.Reissued, r.reissued = append(i.Reissued, r.reissued...), nil

@@ -1,12 +1,14 @@
 package people_test
 
 import (
+	"fmt"
 	"math/rand/v2"
 	"reflect"
 	"strconv"
 	"testing"
 
 	"narad/api"
+	"narad/internal/board/people"
 	"narad/internal/testkit/electiontest"
 	"narad/internal/testkit/servertest"
 )
@@ -28,13 +30,13 @@ func TestVotersListedTogetherAreThoseListedOneByOne(t *testing.T) {
 		}
 		list := func(batches ...[]api.Person) (voters []api.Voter, refused bool) {
 			reference := electiontest.Must(site.Organiser.Create(ctx, new(electiontest.Definition()))).Reference
-			people := electiontest.Must(site.Board.Board.Manage(ctx, who, reference)).People
+			list := electiontest.Must(site.Board.Board.Manage(ctx, who, reference)).People
 			for _, batch := range batches {
-				if _, err := people.AddVoters(ctx, batch); err != nil {
+				if _, err := list.AddVoters(ctx, batch); err != nil {
 					return nil, true
 				}
 			}
-			voters, err := people.Voters(ctx, 0, 100)
+			voters, err := list.Voters(ctx, 0, 100)
 			servertest.Check(t, err)
 			return voters, false
 		}
@@ -45,6 +47,34 @@ func TestVotersListedTogetherAreThoseListedOneByOne(t *testing.T) {
 		want, wantRefused := list(singly...)
 		if got, refused := list(all[:3], all[3:]); refused != wantRefused || !reflect.DeepEqual(got, want) {
 			t.Fatalf("of %v, got %v, want %v", all, got, want)
+		}
+	}
+}
+
+func TestALongListImportedAgainChangesWhatDiffers(t *testing.T) {
+	const voters = 120
+	s, ctx := draft(t, 0), t.Context()
+	importAll := func(row func(i int) string) *people.Import {
+		file := "email,id,weight,language\n"
+		for i := range voters {
+			file += fmt.Sprintf("voter%d@example.org,m%[1]d,%s\n", i, row(i))
+		}
+		id := s.upload(file).ID
+		for !electiontest.Must(s.list.AdvanceImport(ctx, id, true)) {
+			continue
+		}
+		return electiontest.Must(s.list.Import(ctx))
+	}
+	importAll(func(int) string { return "1,de" })
+	again := importAll(func(i int) string { return []string{"1,fr", "3,de"}[i%2] })
+	if want := (people.ImportCounts{Known: voters / 2, OtherWeight: voters / 2}); again.Done != want {
+		t.Errorf("got %+v, want %+v", again.Done, want)
+	}
+	s.wantTotals(voters, 2*voters)
+	for i, v := range electiontest.Must(s.list.Voters(ctx, 0, voters)) {
+		language := electiontest.Must(s.outreach().Language(ctx, v.Number))
+		if got, want := fmt.Sprint(v.Weight, ",", language), []string{"1,fr", "3,de"}[i%2]; got != want {
+			t.Errorf("voter %d has %s, want %s", i, got, want)
 		}
 	}
 }

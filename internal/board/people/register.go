@@ -26,6 +26,7 @@ type register struct {
 	voters, weight, last, capacity uint64
 	reissued                       []uint64 // voters whom amend drew a new code
 	unsent                         [][]any  // rows of new voters
+	languages, idTypes, weights    [][]any  // numbers of listed voters, with their new values
 	facts                          Facts
 }
 
@@ -71,17 +72,25 @@ func (r *register) add(ctx context.Context, v roll.Voter) (row, error) {
 		return row{}, err
 	}
 	listed, identity, err := identify(ctx, r.q, r.reference, v, 0)
-	if err == nil && listed.number != 0 && v.Language != "" {
-		err = r.q.Exec(ctx, `UPDATE people SET language = $3 WHERE election = $1 AND number = $2`, r.reference, listed.number, v.Language)
+	if err != nil {
+		return row{}, err
+	}
+	if listed.number == 0 {
+		return row{}, r.insert(ctx, v, identity)
+	}
+	r.refresh(listed, v)
+	return listed, r.flush(ctx)
+}
+
+// refresh gives a listed voter v's language and type of ID, for flush to store.
+func (r *register) refresh(listed row, v roll.Voter) {
+	if v.Language != "" && v.Language != listed.language {
+		r.languages = append(r.languages, []any{listed.number, v.Language})
 	}
 	// After opening, another type would point the row at another account without a notice.
-	if err == nil && listed.number != 0 && v.IDType != "" && listed.ID == v.ID && !r.facts.opened() {
-		err = r.q.Exec(ctx, `UPDATE people SET id_type = $3 WHERE election = $1 AND number = $2`, r.reference, listed.number, v.IDType)
+	if v.IDType != "" && v.IDType != listed.idType && listed.ID == v.ID && !r.facts.opened() {
+		r.idTypes = append(r.idTypes, []any{listed.number, v.IDType})
 	}
-	if err != nil || listed.number != 0 {
-		return listed, err
-	}
-	return row{}, r.insert(ctx, v, identity)
 }
 
 // insert lists a voter under an identity that is free.
@@ -99,20 +108,25 @@ func (r *register) enter(v roll.Voter, identity string) error {
 	return requireRoom(r.weight, r.capacity)
 }
 
-func (r *register) flush(ctx context.Context) error {
-	rows := r.unsent
-	r.unsent = nil
-	return r.q.ExecRows(ctx, `INSERT INTO people (election, number, identity, email, name, member, member_key, weight, next_code, language, id_type) VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11)`,
-		r.reference, rows)
+func (r *register) flush(ctx context.Context) (err error) {
+	store := func(rows *[][]any, query string) {
+		if err == nil {
+			err, *rows = r.q.ExecRows(ctx, query, r.reference, *rows), nil
+		}
+	}
+	store(&r.unsent, `INSERT INTO people (election, number, identity, email, name, member, member_key, weight, next_code, language, id_type) VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11)`)
+	store(&r.languages, `UPDATE people SET language = $3 WHERE election = $1 AND number = $2`)
+	store(&r.idTypes, `UPDATE people SET id_type = $3 WHERE election = $1 AND number = $2`)
+	store(&r.weights, `UPDATE people SET weight = $3 WHERE election = $1 AND number = $2`)
+	return err
 }
 
-// reweigh gives a listed voter another weight.
-func (r *register) reweigh(ctx context.Context, listed row, weight uint64) error {
-	r.weight = r.weight - listed.Weight + weight
-	if err := requireRoom(r.weight, r.capacity); err != nil {
-		return err
+// reweigh gives a listed voter another weight, for flush to store.
+func (r *register) reweigh(listed row, weight uint64) error {
+	if weight != listed.Weight {
+		r.weight, r.weights = r.weight-listed.Weight+weight, append(r.weights, []any{listed.number, weight})
 	}
-	return r.q.Exec(ctx, `UPDATE people SET weight = $3 WHERE election = $1 AND number = $2`, r.reference, listed.number, weight)
+	return requireRoom(r.weight, r.capacity)
 }
 
 // checkPerson returns p as the board stores it.

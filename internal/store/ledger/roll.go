@@ -1,14 +1,27 @@
 package ledger
 
 import (
+	"slices"
+
 	"golang.org/x/mod/sumdb/tlog"
 
 	"narad/election"
 	"narad/internal/store/database"
 )
 
+// manyKeys is how many are worth one more query.
+const manyKeys = 8
+
 // OnRoll returns those of keys that the roll has, or has had.
 func (l *Log) OnRoll(keys []election.Hash) (map[election.Hash]bool, error) {
+	if len(keys) >= manyKeys { // a roll is filled in key order, so often it has nothing among them
+		least, most := slices.MinFunc(keys, election.CompareKeys), slices.MaxFunc(keys, election.CompareKeys)
+		some, err := l.Querier.Get(l.ctx, database.Into{new(int)},
+			`SELECT 1 FROM credentials WHERE election = $1 AND public_key >= $2 AND public_key <= $3 LIMIT 1`, l.Rules.Reference, least[:], most[:])
+		if !some {
+			return nil, err
+		}
+	}
 	wanted := make([][]byte, len(keys))
 	for i := range keys {
 		wanted[i] = keys[i][:]

@@ -33,3 +33,36 @@ func (b *Board) Copies(ctx context.Context, reference, pass string, from uint64)
 	}
 	return page, err
 }
+
+const (
+	// copiesPerStep is the fewest copies that are worth a transaction of their own.
+	copiesPerStep = 1000
+	// erasingSteps is few, because on SQLite each of them rewrites the whole index.
+	erasingSteps = 10
+)
+
+// eraseCopies erases an election's envelopes, of which there are about ballots. Between its
+// steps others can write.
+func (b *Board) eraseCopies(ctx context.Context, reference string, ballots uint64, progress func(float64)) error {
+	steps := int64(min(1+ballots/copiesPerStep, erasingSteps))
+	// Trackers are hashes, so their first byte splits them evenly.
+	erase, bound := `DELETE FROM envelope_copies WHERE election = $1 AND tracker < $2`, func(step int64) any { return []byte{byte(256 * step / steps)} }
+	rest := `DELETE FROM envelope_copies WHERE election = $1`
+	if !b.DB.Postgres() { // as the rows lie, or each page is overwritten once for every row on it
+		var first, last int64
+		_, err := b.DB.Get(ctx, database.Into{&first, &last}, `SELECT COALESCE(MIN(+rowid), 0), COALESCE(MAX(+rowid), 0) FROM envelope_copies WHERE election = $1`, reference)
+		if err != nil {
+			return err
+		}
+		erase, bound = `DELETE FROM envelope_copies WHERE rowid IN (SELECT rowid FROM envelope_copies WHERE election = $1 AND +rowid < $2)`,
+			func(step int64) any { return first + (last-first)*step/steps }
+		rest = `DELETE FROM envelope_copies WHERE rowid IN (SELECT rowid FROM envelope_copies WHERE election = $1)`
+	}
+	for step := int64(1); step < steps; step++ {
+		if err := b.DB.Write(ctx, erase, reference, bound(step)); err != nil {
+			return err
+		}
+		progress(float64(step) / float64(steps))
+	}
+	return b.DB.Write(ctx, rest, reference)
+}

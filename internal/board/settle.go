@@ -173,11 +173,7 @@ func (b *Board) tidy(ctx context.Context, f *file, log *ledger.Log) error {
 	}
 	err = b.toil(ctx, f.reference, 0, func(j *job) error {
 		j.reach(api.Erasing, 0)
-		erase := `DELETE FROM envelope_copies WHERE election = $1`
-		if !b.DB.Postgres() { // as the rows lie, or each page is overwritten once for every row on it
-			erase = `DELETE FROM envelope_copies WHERE rowid IN (SELECT rowid FROM envelope_copies WHERE election = $1)`
-		}
-		if err := b.DB.Write(ctx, erase, f.reference); err != nil {
+		if err := b.eraseCopies(ctx, f.reference, log.State.Ballots, func(done float64) { j.reach(api.Erasing, done) }); err != nil {
 			return err
 		}
 		return b.DB.Scrub(ctx)

@@ -168,10 +168,29 @@ func (c *Collector) erase(ctx context.Context, reference string) error {
 	if err != nil {
 		return err
 	}
-	if err := c.db.Write(ctx, `DELETE FROM envelopes WHERE election = $1`, reference); err != nil {
+	if err := c.eraseEnvelopes(ctx, reference, log.State.Size); err != nil {
 		return err
 	}
 	return c.db.Scrub(ctx)
+}
+
+// envelopesPerStep keeps a transaction short, and SQLite's write-ahead log small.
+const envelopesPerStep = 2000
+
+// eraseEnvelopes erases those of a log with a size. Between its steps others can write.
+func (c *Collector) eraseEnvelopes(ctx context.Context, reference string, size uint64) error {
+	var from uint64
+	found, err := c.db.Get(ctx, database.Into{&from}, `SELECT position FROM envelopes WHERE election = $1 ORDER BY position LIMIT 1`, reference)
+	for ; found && err == nil && from+envelopesPerStep < size; from += envelopesPerStep {
+		err = c.db.Write(ctx, `DELETE FROM envelopes WHERE election = $1 AND position >= $2 AND position < $3`, reference, from, from+envelopesPerStep)
+		if _, releasing := c.shares.Load(reference); releasing {
+			c.shares.Store(reference, collectingShare+(1-collectingShare)*float64(from)/float64(size))
+		}
+	}
+	if err != nil {
+		return err
+	}
+	return c.db.Write(ctx, `DELETE FROM envelopes WHERE election = $1`, reference)
 }
 
 // retire stores k without its envelope key, and with the log's release if it has one.

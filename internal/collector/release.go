@@ -22,6 +22,9 @@ func (c *Collector) Release(ctx context.Context, reference string) error {
 	return err
 }
 
+// collectingShare is about how much of the work on a release is making it. The rest is erasing.
+const collectingShare = 0.8
+
 func (c *Collector) release(ctx context.Context, reference string) error {
 	view, k, err := c.open(ctx, reference, 0)
 	if err != nil {
@@ -38,7 +41,7 @@ func (c *Collector) release(ctx context.Context, reference string) error {
 	}
 	var release election.Release
 	if k.Release == nil {
-		release, err = collect(ctx, view, k, func(done float64) { c.shares.Store(reference, done) })
+		release, err = collect(ctx, view, k, func(done float64) { c.shares.Store(reference, collectingShare*done) })
 	} else {
 		release.Sum, err = view.Sum()
 	}

@@ -22,6 +22,7 @@ func (e Election) Codes(ctx context.Context, people []api.Person) (voters []api.
 			return nil, err
 		}
 		voters = append(voters, page...)
+		reportProgress(ctx, len(voters))
 	}
 	return voters, nil
 }

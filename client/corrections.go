@@ -21,6 +21,7 @@ func (e Election) Listed(ctx context.Context) (voters []api.Voter, err error) {
 			return voters, err
 		}
 		voters = append(voters, page...)
+		reportProgress(ctx, len(voters))
 	}
 }
 
@@ -33,10 +34,13 @@ func (e Election) CorrectVoters(ctx context.Context, c api.Corrections) error {
 	for chunk := range slices.Chunk(c.Edits, correctionsPerCall) {
 		calls = append(calls, api.Corrections{Edits: chunk})
 	}
+	var done int
 	for _, call := range calls {
 		if _, err := e.manage(ctx, http.MethodPost, "/voters/corrections", call); err != nil {
 			return err
 		}
+		done += len(call.Removals) + len(call.Edits)
+		reportProgress(ctx, done)
 	}
 	return nil
 }

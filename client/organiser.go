@@ -77,6 +77,7 @@ func (e Election) AddVoters(ctx context.Context, people []api.Person) (total api
 			return total, err
 		}
 		total.New, total.Known = total.New+added.New, total.Known+added.Known
+		reportProgress(ctx, total.New+total.Known)
 	}
 	return total, nil
 }

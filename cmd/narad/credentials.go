@@ -45,6 +45,7 @@ func (i *issuer) registrar(ctx context.Context, text string) (*registrar.Registr
 	if err != nil {
 		return nil, err
 	}
+	key.Progress = listProgress
 	return key.Open(ctx, link)
 }
 
@@ -231,13 +232,13 @@ func (i *issuer) issueOnBoard(ctx context.Context, name string, file *roll.Roll)
 	for n, v := range list {
 		people[n], asked[v.Identity()] = api.Person{Email: v.Email, Name: v.Name, ID: v.ID, Weight: v.Weight, Language: v.Language, IDType: v.IDType}, true
 	}
-	if added, err = e.AddVoters(ctx, people); err != nil || i.noLinks {
+	if added, err = e.AddVoters(showing(ctx, "Listing the voters", len(people)), people); err != nil || i.noLinks {
 		return nil, added, err
 	}
 	if overview, err := e.Overview(ctx); err != nil || overview.Stage == election.Application {
 		return nil, added, err
 	}
-	voters, err = e.Codes(ctx, people)
+	voters, err = e.Codes(showing(ctx, "Fetching their codes", len(people)), people)
 	if refusal, ok := errors.AsType[*api.Error](err); !ok || refusal.Status != http.StatusNotFound {
 		return voters, added, err
 	}

@@ -58,7 +58,11 @@ func (i *issuer) report(listed, rows []roll.Voter, result match.Result) {
 
 // correct compares rows with the board's list, and makes the confirmed changes and removals.
 func (i *issuer) correct(ctx context.Context, e client.Election, file *roll.Roll) (expected api.Added, err error) {
-	voters, err := e.Listed(ctx)
+	overview, err := e.Overview(ctx)
+	if err != nil {
+		return expected, err
+	}
+	voters, err := e.Listed(showing(ctx, "Reading the board's list", int(overview.Voters)))
 	if err != nil {
 		return expected, err
 	}
@@ -101,7 +105,7 @@ func (i *issuer) correct(ctx context.Context, e client.Election, file *roll.Roll
 	case len(c.Edits) > 0 && !i.yes:
 		return expected, fmt.Errorf("the file changes %d of the listed voters, so nobody was added; correct the file, or add --yes to confirm", len(c.Edits))
 	}
-	if err = e.CorrectVoters(ctx, c); err == nil && len(c.Edits)+len(c.Removals) > 0 {
+	if err = e.CorrectVoters(showing(ctx, "Correcting the list", len(c.Edits)+len(c.Removals)), c); err == nil && len(c.Edits)+len(c.Removals) > 0 {
 		note("Voters: %d changed, %d removed.", len(c.Edits), len(c.Removals))
 	}
 	if err == nil && file.Factor > 0 {

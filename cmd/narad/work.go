@@ -49,3 +49,24 @@ func watchWork(ctx context.Context, e client.Election) (stop func()) {
 		watching.Wait()
 	}
 }
+
+// longList is the number of voters from which work on a list shows its progress.
+const longList = 20_000
+
+// listProgress is progress for a phase that takes some voters in turn. A short one shows nothing.
+func listProgress(phase string, voters int) func(done int) {
+	if voters < longList {
+		return func(int) {}
+	}
+	if !term.IsTerminal(int(os.Stderr.Fd())) {
+		note("%s...", phase)
+	}
+	show := progress(phase)
+	show(0, uint64(voters))
+	return func(done int) { show(uint64(min(done, voters)), uint64(voters)) }
+}
+
+// showing returns a context under which the client shows a phase's progress.
+func showing(ctx context.Context, phase string, voters int) context.Context {
+	return client.WithProgress(ctx, listProgress(phase, voters))
+}

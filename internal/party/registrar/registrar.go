@@ -32,6 +32,9 @@ const keyHeader = "narad-registrar-key/1"
 
 // A Key is a registrar's secret.
 type Key struct {
+	// Progress, if set, is told of each phase of work on some voters, and returns what is told how many are done.
+	Progress func(phase string, voters int) func(done int)
+
 	seed election.Hash
 	path string
 }
@@ -83,6 +86,7 @@ type Registrar struct {
 	factor, newFactor uint64                          // of the shares in its list, and in the one being issued
 	weights           map[election.Hash]uint64        // of every key that is or was on the roll
 	replaced          map[election.Hash]election.Hash // by which key
+	first             map[string]standing             // by identity, as far as they were derived in advance
 }
 
 // Open reads the roll of the election that link names, with its id.
@@ -95,6 +99,11 @@ func (k *Key) Open(ctx context.Context, link api.Link) (*Registrar, error) {
 	if e.RegistrarKey != k.Public() {
 		return nil, errors.New("this key is not the election's registrar; give the key whose public half is `registrar` in the election file")
 	}
+	status, err := r.board.Status(ctx)
+	if err != nil {
+		return nil, err
+	}
+	progress := k.phase("Reading the roll", int(status.Voters))
 	for from := uint64(0); ; {
 		page, err := r.board.Entries(ctx, from, false)
 		if err != nil || len(page.Entries) == 0 {
@@ -106,6 +115,7 @@ func (k *Key) Open(ctx context.Context, link api.Link) (*Registrar, error) {
 			}
 			from = max(from, listed.Index) + 1
 		}
+		progress(len(r.weights) - len(r.replaced))
 	}
 }
 
@@ -140,33 +150,11 @@ func (r *Registrar) submit(ctx context.Context, change election.RollChange) erro
 	return err
 }
 
-// A standing is where a voter's succession of credentials has got to.
-type standing struct {
-	generation uint32
-	credential ballot.Credential
-	key        election.Hash
-	// withdrawn says that key is not derived, and that nobody has its credential.
-	withdrawn bool
-}
-
-func (r *Registrar) derive(identity string, generation uint32) standing {
-	secret := wire.Labelled("registrar-code").Raw(r.key.seed[:]).Raw(r.link.ID[:]).Text(identity).U32(generation).Expand(ballot.CredentialSize)
-	credential := ballot.CredentialFrom([ballot.CredentialSize]byte(secret))
-	return standing{generation: generation, credential: credential, key: credential.PublicKey(r.link.ID)}
-}
-
-// current returns a voter's first credential that has not been replaced. The log alone
-// shows a withdrawal, as a replacement by any key but the voter's next.
-func (r *Registrar) current(identity string) standing {
-	for s := r.derive(identity, 0); ; {
-		successor, replaced := r.replaced[s.key]
-		if !replaced {
-			return s
-		}
-		if s = r.derive(identity, s.generation+1); s.key != successor {
-			return standing{key: successor, withdrawn: true}
-		}
+func (k *Key) phase(name string, voters int) func(done int) {
+	if k.Progress == nil {
+		return func(int) {}
 	}
+	return k.Progress(name, voters)
 }
 
 func (r *Registrar) voter(v roll.Voter, s standing) api.Voter {
@@ -191,7 +179,11 @@ func (r *Registrar) Issue(ctx context.Context, voters []roll.Voter) (issued []ap
 	if r.Report != nil {
 		r.Report(listed, voters, result)
 	}
-	taken := make(map[string]bool, len(holders))
+	if err := r.deriveFirst(ctx, holders, voters, result); err != nil {
+		return nil, added, err
+	}
+	issued = make([]api.Voter, 0, len(voters))
+	taken := make(map[string]bool, len(holders)+len(voters))
 	for _, h := range holders {
 		taken[h.Identity] = true
 	}
@@ -215,9 +207,8 @@ func (r *Registrar) Issue(ctx context.Context, voters []roll.Voter) (issued []ap
 			}
 		} else {
 			// The second test finds a sharer of a mailbox again after the list was lost.
-			shared := match.SharedIdentity(v)
-			if v.ID != "" && v.Email != "" && (taken[identity] || r.weights[r.current(shared).key] > 0) {
-				identity = shared
+			if mayShare(v) && (taken[identity] || len(r.weights) > 0 && r.weights[r.current(match.SharedIdentity(v)).key] > 0) {
+				identity = match.SharedIdentity(v)
 			}
 			if taken[identity] {
 				return nil, added, fmt.Errorf("line %d: another voter was first listed as %s, so nobody was added; give this one an ID of their own", v.Line, match.Describe(v))
@@ -250,10 +241,13 @@ func (r *Registrar) Issue(ctx context.Context, voters []roll.Voter) (issued []ap
 	}
 	// Sorted first, so that the split into changes says nothing about the list's order.
 	slices.SortFunc(additions, func(a, b election.Addition) int { return election.CompareKeys(a.Key, b.Key) })
+	progress, sent := r.key.phase("Putting keys on the roll", len(additions)), 0
 	for chunk := range slices.Chunk(additions, election.MaxRollChange) {
 		if err := r.submit(ctx, election.RollChange{Additions: chunk}); err != nil {
 			return nil, added, err
 		}
+		sent += len(chunk)
+		progress(sent)
 	}
 	return issued, added, nil
 }

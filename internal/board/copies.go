@@ -55,7 +55,7 @@ func (b *Board) eraseCopies(ctx context.Context, reference string, ballots uint6
 			return err
 		}
 		erase, bound = `DELETE FROM envelope_copies WHERE rowid IN (SELECT rowid FROM envelope_copies WHERE election = $1 AND +rowid < $2)`,
-			func(step int64) any { return first + (last-first)*step/steps }
+			func(step int64) any { return first + (last-first+1)*step/steps }
 		rest = `DELETE FROM envelope_copies WHERE rowid IN (SELECT rowid FROM envelope_copies WHERE election = $1)`
 	}
 	for step := int64(1); step < steps; step++ {

@@ -79,3 +79,19 @@ func TestAnOfflineRegistrarKeepsCodesAndNamesFromTheServer(t *testing.T) {
 	equal(t, "files with codes or names", s.FilesWith([]byte(first[0].Code), []byte(first[1].Code), []byte(replaced.Code), []byte(list[0].Email), []byte(list[1].Name)), nil)
 	equal(t, "totals", e.Count(), []uint64{1, 2, 0})
 }
+
+func TestTheOfflineRegistrarTellsItsProgress(t *testing.T) {
+	s, ctx, d := start(t, servertest.Together), t.Context(), electiontest.Definition()
+	key := value(registrar.Create(filepath.Join(t.TempDir(), "registrar.key")))
+	d.Registrar = key.Public().String()
+	e, told := s.Open(d, 0), map[string][2]int{}
+	key.Progress = func(phase string, voters int) func(int) {
+		return func(done int) { told[phase] = [2]int{done, voters} }
+	}
+	list := []roll.Voter{{ID: "1", Weight: 1}, {ID: "2", Weight: 1}, {ID: "3", Email: "c@example.org", Weight: 1}}
+	for _, voters := range [][]roll.Voter{list[:2], list} {
+		_, _, err := value(key.Open(ctx, e.Link)).Issue(ctx, voters)
+		must(t, err)
+	}
+	equal(t, "progress", told, map[string][2]int{"Reading the roll": {2, 2}, "Deriving the codes": {3, 3}, "Putting keys on the roll": {1, 1}})
+}

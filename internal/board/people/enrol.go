@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"narad/election"
-	"narad/internal/party/registrar/pubkeys"
+	"narad/internal/pubkeys"
 	"narad/internal/store/database"
 	"narad/internal/store/ledger"
 )

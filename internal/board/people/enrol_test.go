@@ -1,9 +1,11 @@
 package people_test
 
 import (
+	"net/http"
 	"slices"
 	"testing"
 
+	"narad/api"
 	"narad/ballot"
 	"narad/election"
 	"narad/internal/board/people"
@@ -40,5 +42,15 @@ func TestALongListIsEnrolledInRoundsThatIgnoreItsOrder(t *testing.T) {
 	}, `SELECT code, public_key FROM people WHERE election = $1 ORDER BY number`, e.Link.Reference))
 	if len(changes) != voters || slices.IsSorted(changes) {
 		t.Errorf("the voters are in the changes %v", changes)
+	}
+}
+
+func TestNoCodeIsHandedOutOnTheCollectorsWordAlone(t *testing.T) {
+	s := open(t, 1)
+	s.site.Link.Break("/orders", servertest.Fault{Status: http.StatusNoContent})
+	_, err := s.list.AddVoters(t.Context(), []api.Person{servertest.Person(1)})
+	wantError(t, err, "left it out of its log")
+	if s.voter(2).Code != "" {
+		t.Error("a code that is not on the roll was handed out")
 	}
 }

@@ -8,7 +8,7 @@ import (
 	"narad/election"
 	"narad/internal/files/roll"
 	"narad/internal/files/roll/match"
-	"narad/internal/party/registrar/pubkeys"
+	"narad/internal/pubkeys"
 	"narad/internal/wire"
 )
 

@@ -67,19 +67,19 @@ type CountedBallot struct {
 func (l *Log) Tally(visit func([]CountedBallot) error) (ballot.Sum, error) {
 	tally := l.Rules.Scheme.NewTally()
 	err := l.Scan(func(rows []Row) error {
-		var counted []CountedBallot
+		counted, weighted := make([]CountedBallot, 0, len(rows)), make([]ballot.Weighted, 0, len(rows))
 		for _, row := range rows {
 			if row.Kind != election.KindBallot || row.ReplacedBy != 0 {
 				continue
 			}
 			entry, err := l.Rules.ParseEntry(row.Index, row.Data)
-			if err == nil {
-				err = tally.Add(entry.Ballot, row.Weight)
-			}
 			if err != nil {
 				return fmt.Errorf("stored entry %d is damaged: %v", row.Index, err.Error())
 			}
-			counted = append(counted, CountedBallot{entry, row.Weight})
+			counted, weighted = append(counted, CountedBallot{entry, row.Weight}), append(weighted, ballot.Weighted{Ballot: entry.Ballot, Weight: row.Weight})
+		}
+		if err := tally.AddAll(weighted...); err != nil {
+			return fmt.Errorf("a stored entry from %d to %d is damaged: %v", rows[0].Index, rows[len(rows)-1].Index, err.Error())
 		}
 		return visit(counted)
 	})

@@ -11,6 +11,7 @@ import (
 	"strings"
 	"time"
 
+	"narad/api"
 	"narad/ballot"
 	"narad/internal/files/roll"
 	"narad/internal/files/roll/match"
@@ -28,7 +29,8 @@ const (
 
 	// importSlice ends a transaction early on a busy machine. The rest becomes a batch.
 	importSlice = time.Second
-	importStep  = 250 // voters between looks at the clock
+	importStep  = 250              // voters between looks at the clock
+	importPause = 10 * time.Second // between two batches
 
 	insertBatch = `INSERT INTO import_batches (import, position, data) VALUES ($1, $2, $3)`
 )
@@ -64,6 +66,9 @@ type Import struct {
 	Reissued []uint64
 	// Stored says that every batch is in the database.
 	Stored bool
+	// Spent is how long the adding has taken, without its pauses, up to the time Advanced.
+	Spent    time.Duration
+	Advanced time.Time
 }
 
 // ImportCounts sorts voters into new ones, listed ones, and those listed with another weight.
@@ -87,6 +92,23 @@ func (i *Import) Finished() bool { return i.Done.Total() == i.Voters }
 
 // Partial reports whether some voters have been dealt with, and some not.
 func (i *Import) Partial() bool { return i.Done.Total() > 0 && !i.Finished() }
+
+// TimeLeft words an estimate from the pace so far, or is empty.
+func (i *Import) TimeLeft() string {
+	if !i.Partial() || i.Spent == 0 {
+		return ""
+	}
+	return api.TimeLeft(i.Spent.Seconds() * float64(i.Voters-i.Done.Total()) / float64(i.Done.Total()))
+}
+
+// clock notes a batch that began at a time. What came since the one before counts too, unless it was a pause.
+func (i *Import) clock(began time.Time) {
+	if gap := began.Sub(i.Advanced); gap > 0 && gap < importPause {
+		began = i.Advanced
+	}
+	i.Advanced = time.Now()
+	i.Spent += i.Advanced.Sub(began)
+}
 
 var errNoImport = httpapi.Conflict("that import has expired, or was cancelled or replaced; check the list of voters, and import the file again if need be")
 
@@ -224,6 +246,7 @@ func (l *List) AdvanceImport(ctx context.Context, id string, reweigh bool) (fini
 		if finished = i.Finished(); finished {
 			return nil
 		}
+		defer i.clock(time.Now())
 		if !i.Partial() {
 			if i.Confirmed.Removals {
 				var err error

@@ -6,6 +6,7 @@ import (
 	"reflect"
 	"strconv"
 	"testing"
+	"time"
 
 	"narad/api"
 	"narad/internal/board/people"
@@ -76,5 +77,22 @@ func TestALongListImportedAgainChangesWhatDiffers(t *testing.T) {
 		if got, want := fmt.Sprint(v.Weight, ",", language), []string{"1,fr", "3,de"}[i%2]; got != want {
 			t.Errorf("voter %d has %s, want %s", i, got, want)
 		}
+	}
+}
+
+func TestAnImportEstimatesItsTimeLeft(t *testing.T) {
+	s := draft(t, 0)
+	file := "id\n"
+	for i := range 5001 {
+		file += strconv.Itoa(i) + "\n"
+	}
+	i := s.upload(file)
+	electiontest.Must(s.list.AdvanceImport(t.Context(), i.ID, false))
+	if begun := electiontest.Must(s.list.Import(t.Context())); i.TimeLeft() != "" || begun.TimeLeft() == "" {
+		t.Errorf("before the first batch %q is left, and after it %q", i.TimeLeft(), begun.TimeLeft())
+	}
+	i = &people.Import{Voters: 400, Done: people.ImportCounts{New: 100}, Spent: 10 * time.Second}
+	if left := i.TimeLeft(); left != "about 30 seconds left" {
+		t.Errorf("got %q", left)
 	}
 }

@@ -94,6 +94,9 @@ test("a visitor follows an election to a verified result", async (t) => {
     assert.match(await verify(page), /does NOT verify[^]*Rule broken: manifest/);
     await page.context().route("**/record", (route) => route.abort(), { times: 1 });
     assert.match(await verify(page), /could not finish/);
+    await page.reload();
+    await page.context().route("**/checker.wasm*", (route) => route.abort());
+    assert.match(await verify(page), /could not finish[^]*did not arrive/);
   });
 });
 

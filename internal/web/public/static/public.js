@@ -85,7 +85,7 @@ async function verify() {
     verdict.replaceChildren(...describe(await verifyRecord(go, linkedId() || shownId, verdict, text("public.verifying"))));
   } catch (error) {
     if (!(error instanceof Failure)) throw error;
-    const broken = error.rule && error.rule !== "module";
+    const broken = error.rule && !["download", "module"].includes(error.rule);
     verdict.replaceChildren(
       notice(broken ? "bad" : "warn", broken ? "public.failed" : "public.unfinished"),
       element("p", { lang: "en" }, sentence(error.message)),

@@ -8,8 +8,10 @@ import test from "node:test";
 import { fileURLToPath } from "node:url";
 import { cast, choose, screen } from "./booth-steps.js";
 import { inspect, start } from "./harness.js";
+import { loadKey, reached } from "./trustee-steps.js";
 
 const questions = [{ text: "Who?", kind: "choose", options: ["A", "B"], min: 1, max: 1 }];
+const group = "dev--solana"; // a word of the one warning that the trustees' page leaves out
 
 async function startWithProvider(t) {
   const provider = spawn(process.execPath, [fileURLToPath(new URL("../internal/testkit/signintest/provider.js", import.meta.url))]);
@@ -25,7 +27,7 @@ async function startWithProvider(t) {
     args: ["--log-level", "debug", "--sign-in", `name=campus,label=Campus,issuer=${issuer},client-id=narad,secret-file=${join(dir, "secret")},organisers=chair@example.org`],
   });
   const control = (changes) => fetch(`${issuer}/control`, { method: "POST", body: JSON.stringify(changes) });
-  const accounts = Object.fromEntries(["voter1", "voter2", "stranger", "chair"].map((name) => [name, { email: `${name}@example.org`, email_verified: true }]));
+  const accounts = Object.fromEntries(["voter1", "voter2", "stranger", "chair"].map((name) => [name, { email: `${name}@example.org`, email_verified: true, groups: [group] }]));
   await control({ redirects: [`${site.url}/sign-in/campus/callback`], accounts });
   return { site, control };
 }
@@ -150,7 +152,7 @@ test("voters and an organiser sign in at a real provider", async (t) => {
     await page.getByLabel("Name of a new token").fill("test");
     await page.getByRole("button", { name: "Create token" }).click();
     const headers = { Authorization: `Bearer ${await page.getByLabel("Your new token").inputValue()}`, "Content-Type": "application/json" };
-    const created = await fetch(`${site.url}/api/v1/elections`, { method: "POST", headers, body: JSON.stringify({ title: "Assembly", questions, trustees: ["T"] }) });
+    const created = await fetch(`${site.url}/api/v1/elections`, { method: "POST", headers, body: JSON.stringify({ title: "Assembly", questions, trustees: ["T"], min_ballots: 1 }) });
     const { reference, ceremony } = await created.json();
     await site.narad("trustee", ceremony.trustees[0].invitation, "--key", "t.key", "--wait");
 
@@ -161,6 +163,7 @@ test("voters and an organiser sign in at a real provider", async (t) => {
     await page.getByRole("button", { name: "Save" }).click();
     await page.getByRole("alert").waitFor();
     await page.getByLabel("No list: the domain").fill("@Example.org");
+    await page.getByLabel("No list: the group").fill(group);
     await inspect(page, "sign-in-settings");
     await page.getByRole("button", { name: "Save" }).click();
     await page.getByRole("link", { name: "Review and open" }).click();
@@ -179,5 +182,11 @@ test("voters and an organiser sign in at a real provider", async (t) => {
     await page.goto(`/e/${reference}`);
     assert.match(await page.locator("#open-roll").innerText(), /invented voters would not show.*example\.org/);
     await inspect(page, "sign-in-public");
+
+    await fetch(`${site.url}/api/v1/elections/${reference}/close`, { method: "POST", headers, body: "{}" });
+    await page.goto(`/e/${reference}/trustee`);
+    await loadKey(page, join(site.dir, "t.key"));
+    await reached(page, "Check, then count");
+    assert.match(await page.locator("#step").innerText(), /The roll is open to/);
   });
 });

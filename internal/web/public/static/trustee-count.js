@@ -91,7 +91,7 @@ function askToCount(me, verified, { release, code }, opened) {
   if (verified.solana) statements.push("I know that this page has not compared the record with Solana, and I want to count");
   show("Check, then count",
     element("p", { class: "notice good" }, "The record verifies: every ballot in it is valid, and each voter's last one is counted."),
-    ...(verified.warnings ?? []).filter((text) => !text.includes("--solana")).map(warning),
+    ...(verified.warnings ?? []).filter((_, i) => verified.warning_names?.[i] !== "chain").map(warning),
     verified.solana ? chainNotCompared(verified) : "",
     list(facts),
     element("details", verified.solana ? { open: "", class: "field" } : { class: "field" }, element("summary", {}, "Technical details"), list(technical)),

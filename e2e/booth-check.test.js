@@ -15,8 +15,8 @@ async function compared(page, id, typed) {
 
 test("a voter's checks", async (t) => {
   const site = await start(t);
-  const { reference, id, voters } = await site.election({ title: "Garden club", questions: [question], trustees: ["Trustee"], min_ballots: 1 }, 4);
-  const [ann, ben, cy, dee] = voters;
+  const { reference, id, voters } = await site.election({ title: "Garden club", questions: [question], trustees: ["Trustee"], min_ballots: 1 }, 5);
+  const [ann, ben, cy, dee, eve] = voters;
   const page = await site.device();
   page.on("dialog", (dialog) => dialog.accept());
   const visit = async (link) => {
@@ -134,6 +134,13 @@ test("a voter's checks", async (t) => {
     await page.reload();
     await page.locator("#mine").click();
     await page.getByText("receipt failed this device's check").waitFor();
+  });
+
+  await t.test("a code that was withdrawn is told so", async () => {
+    await site.api("POST", `/${reference}/voters/withdraw`, { email: eve.email });
+    await visit(`/e/${reference}/check#id=${id}&code=${eve.code}`);
+    await screen(page, "revoked");
+    assert.match(await words(page, "#screen"), /no longer works[^]*replaced, or you were withdrawn/);
   });
 
   await t.test("the link alone checks a vote after the close", async () => {

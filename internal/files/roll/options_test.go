@@ -28,6 +28,7 @@ func TestOptionsOverruleTheGuess(t *testing.T) {
 		{"name,email\nAl,a@\nTotal,", Options{Keep: []int{3}}, "2:a@|Al||1 3:|Total||1"},
 		{"name,email,Other\nAl,a@,b@", Options{Roles: map[int]Role{3: RoleEmail}}, "2:b@|Al||1"},
 		{"Name\nAl", Options{Header: NoHeader, Roles: map[int]Role{1: RoleName}}, "1:|Name||1 2:|Al||1"},
+		{"• Al\n• Bo\n•", Options{Roles: map[int]Role{1: RoleName}}, "1:|Al||1 2:|Bo||1"},
 		{"email,weight\na@,0.5", Options{Factor: 8}, "2:a@|||4"},
 		{"email,weight\na@,0.125", Options{Factor: 10}, "multiple of 8"},
 		{"email,weight\na@,0.000000000000001\nb@,1", Options{Scale: true}, "round the weights"},

@@ -161,6 +161,8 @@ func (r *reader) setsAside(row textfile.Row) bool {
 	first := firstFilled(row)
 	var reason string
 	switch {
+	case first < 0: // it held only a bullet
+		reason = asRule
 	case isFooter(row.Cells[first]) && (filled(row) <= 2 || !hasAt(row.Text)):
 		if reason = asFooter; filled(row) == 1 {
 			r.hold(row)

@@ -15,6 +15,7 @@ type columns struct {
 	email                []int // the first that is filled counts
 	name                 []int // joined with spaces
 	id, weight, language int
+	helios               bool // each row starts with the type of its ID
 }
 
 func noColumns() columns { return columns{id: -1, weight: -1, language: -1} }
@@ -24,6 +25,9 @@ func (c columns) voter(row textfile.Row) Voter {
 	// A format may add letters or zeros to an ID, but thousands and decimals are not part of one.
 	if shown := row.Detail(c.id).Shown; shown != "" && strings.Trim(shown, "0123456789.,'’ \u00a0\u202f") != "" && !scientific.MatchString(shown) {
 		v.ID = shown
+	}
+	if c.helios && isHelios(row) {
+		v.IDType = strings.ToLower(row.Cells[0])
 	}
 	if c.language >= 0 {
 		v.Language = Language(row.Cell(c.language))

@@ -36,7 +36,7 @@ func (r *reader) withoutHeader() []textfile.Row {
 	r.survey(tabular)
 	c, told := r.guessFromValues()
 	if helios {
-		c, told = columns{id: 1, email: []int{2}, name: []int{3}, weight: -1, language: -1}, nil
+		c, told = columns{id: 1, email: []int{2}, name: []int{3}, weight: -1, language: -1, helios: true}, nil
 		r.profiles = append(r.profiles, make([]profile, max(0, 4-len(r.profiles)))...)
 	}
 	r.applyRoles(&c)
@@ -168,7 +168,6 @@ func (r *reader) heliosRow(row textfile.Row) {
 		return
 	}
 	v := r.blocks[0].voter(row)
-	v.IDType = strings.ToLower(row.Cells[0])
 	if v.Email == "" && isAddress(v.ID) {
 		v.Email = v.ID
 	}

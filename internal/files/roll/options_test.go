@@ -46,6 +46,13 @@ func TestOptionsOverruleTheGuess(t *testing.T) {
 	}
 }
 
+func TestAHeliosRowKeepsItsTypeWhenAColumnIsChosen(t *testing.T) {
+	r, err := ReadWith([]byte(expand("password,al,a@,Al Roy\nGitHub,bo")), Options{Roles: map[int]Role{4: RoleUnused}})
+	if err != nil || r.Voters[0].IDType != "password" || r.Voters[1].IDType != "github" || r.Voters[0].Name != "" {
+		t.Errorf("got %+v, %v", r, err)
+	}
+}
+
 func TestSummaryAndColumns(t *testing.T) {
 	data := expand("id,name,email,votes,Status\n1,Al,a@,90,Active\n2,Bo,a@,4,Active\n3,Cy,,6,Active\n4,Di,d@,7,Lapsed\n,Total,,107,")
 	r, err := ReadWith([]byte(data), Options{Filters: []Filter{{Column: 5, Value: "Lapsed"}, {Column: 5, Value: "Gone"}}})

@@ -21,6 +21,9 @@ const (
 	Side      = 480
 )
 
+// maxLength bounds an image's longer side, for which scaling takes memory however thin it is.
+const maxLength = 30_000
+
 // PDF is the media type of a document.
 const PDF = "application/pdf"
 
@@ -52,6 +55,9 @@ func Clean(data []byte) (File, error) {
 	}
 	if size.Width > MaxPixels/size.Height {
 		return File{}, fmt.Errorf("the image has %d × %d pixels; scale it down to %d megapixels or fewer", size.Width, size.Height, MaxPixels/1_000_000)
+	}
+	if max(size.Width, size.Height) > maxLength {
+		return File{}, fmt.Errorf("the image has %d × %d pixels; crop it to %d or fewer on its longer side", size.Width, size.Height, maxLength)
 	}
 	decoding <- struct{}{}
 	defer func() { <-decoding }()

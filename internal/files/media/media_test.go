@@ -39,8 +39,13 @@ func TestAPhotoIsSmallUprightAndBare(t *testing.T) {
 func TestWhatIsRefused(t *testing.T) {
 	huge := photo(t, 1)
 	copy(huge[bytes.Index(huge, []byte{0xff, 0xc0})+5:], "\x20\x00\x20\x00")
+	var thread bytes.Buffer
+	if err := jpeg.Encode(&thread, image.NewGray(image.Rect(0, 0, 1, 30_001)), nil); err != nil {
+		t.Fatal(err)
+	}
 	for want, data := range map[string][]byte{
-		"megapixels": huge, "MiB": make([]byte, MaxBytes+1), "not a JPEG": []byte("<svg/>"), "damaged": photo(t, 1)[:700], "is a PDF": []byte("%PDF-1.7"),
+		"on its longer side": thread.Bytes(),
+		"megapixels":         huge, "MiB": make([]byte, MaxBytes+1), "not a JPEG": []byte("<svg/>"), "damaged": photo(t, 1)[:700], "is a PDF": []byte("%PDF-1.7"),
 	} {
 		if err := Check(data, false); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("want %q, got %v", want, err)

@@ -19,7 +19,7 @@ func undelivered(s *api.Status, r mail.Report, canMail bool) string {
 		return fmt.Sprintf("Mail is not going out, with %s still waiting.", counted(r.Invitations.Queued, "invitation"))
 	case r.Late != "" && r.Started:
 		return "The invitations are slow to leave. " + r.Late
-	case r.Started || s.Ballots == s.Voters:
+	case r.Started || s.Ballots == s.Voters || s.SignIn != nil:
 		return ""
 	case !handedOut && canMail:
 		return strings.TrimSpace("No invitation has been sent, so nobody can vote yet. " + r.Late)

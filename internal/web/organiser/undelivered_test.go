@@ -22,3 +22,15 @@ func TestMailThatDidNotArriveIsNamed(t *testing.T) {
 		}
 	}
 }
+
+func TestVotersWhoSignInNeedNoInvitation(t *testing.T) {
+	s := &api.Status{Voters: 3, SignIn: &api.SignInOffer{}}
+	for _, canMail := range []bool{true, false} {
+		if got := undelivered(s, mail.Report{}, canMail); got != "" {
+			t.Errorf("got %q", got)
+		}
+	}
+	if got := undelivered(s, mail.Report{Started: true, Invitations: mail.Counts{Failed: 1}}, true); got == "" {
+		t.Error("an invitation that failed is not named")
+	}
+}

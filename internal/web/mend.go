@@ -7,7 +7,7 @@ import (
 )
 
 // rewritten matches a decoded address that holds what was a link's fragment.
-var rewritten = regexp.MustCompile(`^(?:(/e/[a-z0-9]+(?:/[a-z]+)?)(\?[\w=&-]*)?#([a-z]+=[^?]*)|(/(?:setup|reset|join|enter))#([^?]*))`)
+var rewritten = regexp.MustCompile(`^(?:(/e/[a-z0-9]+(?:/[a-z-]+)?)(\?[\w=&-]*)?#([a-z]+=[^?]*)|(/(?:setup|reset|join|enter))#([^?]*))`)
 
 // mended returns the link whose # a mail filter encoded, once or more, or else "".
 func mended(address string) string {

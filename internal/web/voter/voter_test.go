@@ -83,6 +83,7 @@ func TestALinkThatAFilterRewroteIsMendedAndNeverLogged(t *testing.T) {
 		"/e/abcdef/check%23id%3D1%26code%3DSECRET":           "/e/abcdef/check#id=1&code=SECRET",
 		"/e/abcdef/audit%23audit=SECRET":                     "/e/abcdef/audit#audit=SECRET",
 		"/e/abcdef/trustee%23trustee=1&invitation=SECRET":    "/e/abcdef/trustee#trustee=1&invitation=SECRET",
+		"/e/abcdef/sign-in%23id=1":                           "/e/abcdef/sign-in#id=1",
 		"/e/abcdef%23id=1":                                   "/e/abcdef#id=1",
 		"/reset%23SECRET":                                    "/reset#SECRET",
 		"/e/abcdef/vote%23code=%0D%0ASECRET":                 "/e/abcdef/vote#code=%0D%0ASECRET",

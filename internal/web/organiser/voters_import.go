@@ -75,6 +75,13 @@ func (p *pages) importRoutes() {
 		return q.back("/voters/import/review?running")
 	})
 	p.manage("POST", "/voters/import/cancel", func(q *request) error {
+		begun, err := q.Election.People.Import(q)
+		if err == nil && begun != nil && begun.ID == q.field("import") && begun.Partial() { // its corrections so far stand
+			err = p.mailer.Reinvite(q, q.Election, begun.Reissued...)
+		}
+		if err != nil {
+			return err
+		}
 		if err := cmp.Or(q.dropUploadOf(q.field("import")), q.Election.People.DropUpload(q, q.field("upload")), q.Election.People.DropImport(q, q.field("import"))); err != nil {
 			return err
 		}

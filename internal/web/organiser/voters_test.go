@@ -14,7 +14,9 @@ import (
 	"time"
 
 	"narad/internal/board"
+	"narad/internal/board/people"
 	"narad/internal/files/roll"
+	"narad/internal/server"
 	"narad/internal/testkit/electiontest"
 	"narad/internal/testkit/servertest"
 )
@@ -220,6 +222,23 @@ func TestAnInterruptedImportIsReportedAndGoesOn(t *testing.T) {
 	c.wantList(5003, 5003)
 	c.post(200, "/clear").says("Nobody is on the list")
 	c.wantList(0, 0)
+}
+
+func TestAStoppedImportInvitesThoseWhoseLinksItReplaced(t *testing.T) {
+	c, ctx := newClerk(t, 0), t.Context()
+	d := electiontest.Definition()
+	d.Capacity = 6000
+	c = c.at(c.site.Draft(d, 0))
+	c.post(200, "/add", "email", "old@example.org", "id", "7")
+	c.e.Open()
+	c.site.Edit(server.BoardRole, "INSERT INTO mailings (election, started) VALUES ('"+c.e.Link.Reference+"', TRUE)")
+	list := c.managed().People
+	servertest.Check(t, list.StageImport(ctx, electiontest.Must(roll.Read([]byte("email,id\nnew@example.org,7\n"+memberList(5000))))))
+	id := electiontest.Must(list.Import(ctx)).ID
+	servertest.Check(t, list.ConfirmImport(ctx, id, people.Corrections{Details: true}))
+	electiontest.Must(list.AdvanceImport(ctx, id, false))
+	c.post(200, "/import/cancel", "import", id)
+	c.get(200, "/1").says("new@example.org", "Mail waiting")
 }
 
 func TestTheListIsPagedAndSearched(t *testing.T) {

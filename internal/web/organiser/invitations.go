@@ -32,9 +32,20 @@ func (p *pages) invitationRoutes() {
 	p.mailAction("/start", func(q *request) error { return p.mailer.Start(q, q.Election, q.wording()) })
 	p.mailAction("/remind", func(q *request) error { return p.mailer.Remind(q, q.Election) })
 	p.mailAction("/retry", func(q *request) error { return p.mailer.Retry(q, q.Election) })
-	p.manage("GET", "/invitations/slips", p.showSlips)
-	p.manage("GET", "/invitations/mail-merge.csv", p.sendMailMerge)
+	p.manage("GET", "/invitations/slips", disclosing(p.showSlips))
+	p.manage("GET", "/invitations/mail-merge.csv", disclosing(p.sendMailMerge))
 	p.manage("GET", "/invitations/seen", (*request).showDisclosures)
+}
+
+// disclosing keeps a link on another site from opening a page of codes, which the public
+// page would count as seen for good.
+func disclosing(serve func(*request) error) func(*request) error {
+	return func(q *request) error {
+		if from := q.r.Header.Get("Sec-Fetch-Site"); from == "cross-site" || from == "same-site" {
+			return q.back("/invitations")
+		}
+		return serve(q)
+	}
 }
 
 // mailAction adds a form that saves the settings, if it has them, and then acts.

@@ -328,3 +328,22 @@ func TestALinkIsShownOnlyOnRequestAndOnlyUntilItVotes(t *testing.T) {
 		t.Errorf("the record is %+v", list)
 	}
 }
+
+func TestALinkOnAnotherSiteCountsNoCodeAsSeen(t *testing.T) {
+	c := newClerk(t, 2)
+	c.e.Open()
+	seen := func() int { return len(electiontest.Must(c.e.Admin.Disclosures(t.Context()))) }
+	for _, path := range []string{"slips", "mail-merge.csv"} {
+		for from, want := range map[string]int{"cross-site": 0, "same-site": 0, "same-origin": 1, "none": 1} {
+			before := seen()
+			request := electiontest.Must(http.NewRequest(http.MethodGet, strings.TrimSuffix(c.base, "voters")+"invitations/"+path, nil))
+			request.Header.Set("Sec-Fetch-Site", from)
+			request.AddCookie(&http.Cookie{Name: "narad", Value: c.session})
+			response, err := servertest.HTTP.Do(request)
+			servertest.Check(t, err)
+			if _ = response.Body.Close(); seen()-before != want {
+				t.Errorf("%s from %s: %d disclosures, want %d", path, from, seen()-before, want)
+			}
+		}
+	}
+}

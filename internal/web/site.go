@@ -48,6 +48,14 @@ func (s *Site) Handle(pattern string, serve func(http.ResponseWriter, *http.Requ
 	})
 }
 
+// Origins returns the check that a form was sent from the site's own pages.
+func (s *Site) Origins() *http.CrossOriginProtection {
+	origins := http.NewCrossOriginProtection()
+	// A proxy may rewrite the Host header, which older browsers are checked against.
+	_ = origins.AddTrustedOrigin(s.Board.URL)
+	return origins
+}
+
 // Fail shows an error as a page.
 func (s *Site) Fail(w http.ResponseWriter, r *http.Request, err error) {
 	e, language := httpapi.Explain(s.Log, err), Language(r)

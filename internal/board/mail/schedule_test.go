@@ -3,6 +3,7 @@ package mail_test
 import (
 	"fmt"
 	"io"
+	"net/http"
 	"net/url"
 	"strings"
 	"testing"
@@ -116,6 +117,20 @@ func TestALostLinkGoesOnlyToTheListAndTheAnswerIsTheSameForAnyAddress(t *testing
 	s.site.Clock.Advance(time.Hour)
 	s.askForLink("voter1@example.org")
 	links(4)
+}
+
+func TestALostLinkIsAskedForOnlyOnTheSitesOwnPage(t *testing.T) {
+	s := newScene(t, club(), 1, 600)
+	for origin, want := range map[string]int{s.site.URL: http.StatusOK, "https://elsewhere.example": http.StatusForbidden} {
+		request := electiontest.Must(http.NewRequest(http.MethodPost, s.election.Link.Page()+"/lost", strings.NewReader("address=a%40example.org")))
+		request.Host = "rewritten-by-a-proxy"
+		request.Header = http.Header{"Origin": {origin}, "Content-Type": {"application/x-www-form-urlencoded"}} // Safari 15 sends no Sec-Fetch-Site
+		response, err := servertest.HTTP.Do(request)
+		servertest.Check(t, err)
+		if _ = response.Body.Close(); response.StatusCode != want {
+			t.Errorf("from %s: status %d, want %d", origin, response.StatusCode, want)
+		}
+	}
 }
 
 func TestAUsedCodeIsNotSentToAChangedAddress(t *testing.T) {

@@ -1,8 +1,8 @@
 // Package organiser holds the pages on which organisers run elections.
 //
-// Every change is a POST. Browsers say where a request comes from, and a POST from
-// another origin is refused, which with SameSite cookies is the defence against
-// cross-site request forgery.
+// Every change is a POST, but for the record of who has seen slips or a mail-merge file.
+// Browsers say where a request comes from, and a change from another origin is refused,
+// which with SameSite cookies is the defence against cross-site request forgery.
 package organiser
 
 import (
@@ -40,9 +40,7 @@ type pages struct {
 
 // Routes adds the organisers' pages to site.
 func Routes(site *web.Site, accounts *account.Accounts, mailer *mail.Mailer, rehearsals Rehearsals, trips *signinpages.Pages) {
-	p := &pages{site, site.Board, accounts, mailer, site.Load(files), http.NewCrossOriginProtection(), rehearsals}
-	// A proxy may rewrite the Host header, which older browsers are checked against.
-	_ = p.origins.AddTrustedOrigin(site.Board.URL)
+	p := &pages{site, site.Board, accounts, mailer, site.Load(files), site.Origins(), rehearsals}
 	p.signInRoutes()
 	p.providerRoutes(trips)
 	p.accountRoutes()

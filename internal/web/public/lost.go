@@ -25,7 +25,7 @@ func (p *pages) lostLink(w http.ResponseWriter, r *http.Request) error {
 	if !sends {
 		data.Answer = mail.Unavailable
 	} else if r.Method == http.MethodPost {
-		if new(http.CrossOriginProtection).Check(r) != nil {
+		if p.origins.Check(r) != nil {
 			return httpapi.Forbidden("this form was sent from another site; ask for your link on the election's own page")
 		}
 		r.Body = http.MaxBytesReader(w, r.Body, maxLostForm)

@@ -23,11 +23,12 @@ type pages struct {
 	board     *board.Board
 	templates *web.Templates
 	mailer    *mail.Mailer
+	origins   *http.CrossOriginProtection
 }
 
 // Routes adds the pages to site.
 func Routes(site *web.Site, mailer *mail.Mailer) {
-	p := &pages{site.Board, site.Load(files), mailer}
+	p := &pages{site.Board, site.Load(files), mailer, site.Origins()}
 	for path, serve := range map[string]func(http.ResponseWriter, *http.Request, view) error{
 		"": p.election, "/log": p.log, "/ballot": p.ballot, "/receipt": p.receipt, "/transaction": p.transaction,
 		"/report": p.report, "/result.csv": p.resultCSV, "/result.json": resultJSON, "/answers.csv": answers, "/answers.toml": answers, "/answers.blt": answers,

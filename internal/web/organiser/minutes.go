@@ -59,7 +59,7 @@ func tiesOf(o *api.Overview) (ties []tie) {
 	for i, outcome := range o.Status.Questions {
 		var names []string
 		for _, option := range outcome.Tied {
-			names = append(names, "\u2068"+outcome.Options[option-1]+"\u2069")
+			names = append(names, locale.Isolate(outcome.Options[option-1]))
 		}
 		if names != nil {
 			ties = append(ties, tie{Question: i + 1, Text: outcome.Text, Names: strings.Join(names, ", "), Seats: outcome.Seats - len(outcome.Elected)})

@@ -6,6 +6,7 @@ import (
 
 	"narad/ballot"
 	"narad/count"
+	"narad/internal/locale"
 )
 
 // A bar is drawn in SVG attributes, since the content policy allows no inline style.
@@ -257,6 +258,6 @@ func (r *result) drawGrades() func(int) string {
 	}
 	return func(option int) string {
 		grades, median := r.Grades[option-1], r.Medians[option-1]
-		return r.Say("why_grade", "grade", isolate(r.GradeNames[median-1]), "share", r.Percent(sum(grades[median-1:]), sum(grades)))
+		return r.Say("why_grade", "grade", locale.Isolate(r.GradeNames[median-1]), "share", r.Percent(sum(grades[median-1:]), sum(grades)))
 	}
 }

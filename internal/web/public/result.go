@@ -6,6 +6,7 @@ import (
 	"narad/ballot"
 	"narad/count"
 	"narad/election"
+	"narad/internal/locale"
 )
 
 // A result is a question's outcome, as it is drawn.
@@ -134,7 +135,7 @@ func (r *result) decide(why func(option int) string) {
 func (r *result) note(key string, pairs ...any) { r.Notes = append(r.Notes, r.Say(key, pairs...)) }
 
 // named returns an option's name, for use inside a sentence.
-func (r *result) named(option int) string { return isolate(r.Options[option-1]) }
+func (r *result) named(option int) string { return locale.Isolate(r.Options[option-1]) }
 
 // How many write-ins are shown at once, and how many the page holds at most.
 const shownWriteIns, listedWriteIns = 15, 500

@@ -33,7 +33,7 @@ func drawn(t *testing.T, language locale.Language, electionFile, ballotsFile str
 	check(err)
 	var page strings.Builder
 	check(parts.ExecuteTemplate(&page, "result", newResult(words{language}, d.Questions[0], o, figures.RollWeight)))
-	return o, strings.NewReplacer("\u2068", "", "\u2069", "").Replace(page.String()) + words{language}.Explain(d.Questions[0])
+	return o, page.String() + words{language}.Explain(d.Questions[0])
 }
 
 func TestEveryDecisionIsWordedInEveryLanguage(t *testing.T) {
@@ -77,6 +77,15 @@ func TestAChangeIsExact(t *testing.T) {
 	for _, c := range [][3]string{{"1.00000", "1.00020", "+0,0002"}, {"10", "0", "−10"}, {"2.50", "2.50", ""}, {"0.000000001", "100.000000001", "+100"}} {
 		if got := (words{"de"}).change(c[0], c[1]); got != c[2] {
 			t.Errorf("from %s to %s is %q, want %q", c[0], c[1], got, c[2])
+		}
+	}
+}
+
+func TestOnlyARightToLeftNameIsIsolated(t *testing.T) { // the marks would go into the CSV file too
+	for name, want := range map[string]bool{"None": false, "لا أحد": true} {
+		rule := words{locale.English}.method(election.Question{Kind: "order", Options: []string{"Oak", name}, Default: 2}.Resolved())
+		if strings.Contains(rule, "\u2068") != want {
+			t.Errorf("got %q", rule)
 		}
 	}
 }

@@ -22,9 +22,6 @@ func (w words) Say(key string, pairs ...any) string {
 	return w.language.Text("result."+key, texts...)
 }
 
-// isolate keeps a name's direction of writing from reordering the sentence around it.
-func isolate(name string) string { return "\u2068" + name + "\u2069" }
-
 // Decimal writes a number such as "12.50000" without its idle zeros.
 func (w words) Decimal(number string) string {
 	whole, places, _ := strings.Cut(number, ".")
@@ -63,7 +60,7 @@ func (w words) method(q election.Question) string {
 		sentences = append(sentences, w.Say("unranked_"+string(q.Unranked)))
 	}
 	if q.Default != 0 {
-		sentences = append(sentences, w.Say("default", "name", isolate(q.Options[q.Default-1])))
+		sentences = append(sentences, w.Say("default", "name", locale.Isolate(q.Options[q.Default-1])))
 	}
 	return strings.Join(sentences, " ")
 }

@@ -32,6 +32,7 @@ type TrusteeMail struct {
 
 // Mail is the state of an election's mail.
 type Mail struct {
+	Enabled  bool          `json:"enabled" doc:"Whether the server has mail set up."`
 	Settings MailSettings  `json:"settings"`
 	Trustees []TrusteeMail `json:"trustees"`
 	Started  bool          `json:"started" doc:"Whether invitations have been sent or scheduled."`

@@ -43,6 +43,9 @@ func mailAction(use, short string, args cobra.PositionalArgs, act func(context.C
 }
 
 func printMail(m api.Mail, zone string) {
+	if !m.Enabled {
+		fmt.Println("This server has no mail set up, so it sends nothing; whoever runs it can add that with `narad serve --smtp`.")
+	}
 	fmt.Printf("Messages: %d sent, %d waiting, %d failed\n", m.Sent, m.Queued, m.Failed)
 	if m.Outage != "" {
 		fmt.Println("Held up:", m.Outage)

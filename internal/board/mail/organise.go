@@ -259,7 +259,7 @@ func (m *Mailer) failures(ctx context.Context, reference string) (list []Failure
 func (m *Mailer) State(ctx context.Context, e *board.Managed) (api.Mail, error) {
 	r, err := m.Report(ctx, e)
 	total := r.Total()
-	state := api.Mail{Started: r.Started, Queued: total.Queued, Sent: total.Sent, Failed: total.Failed, Outage: r.Outage, Late: r.Late}
+	state := api.Mail{Enabled: m.Enabled(), Started: r.Started, Queued: total.Queued, Sent: total.Sent, Failed: total.Failed, Outage: r.Outage, Late: r.Late}
 	if err == nil {
 		state.Settings, err = m.Settings(ctx, e)
 	}

@@ -11,21 +11,22 @@ type Chore string
 
 // The chores, in their order.
 const (
-	Issuing       Chore = "credentials"
-	MixingBallots Chore = "mix"
-	CheckingMix   Chore = "check-mix"
-	Releasing     Chore = "release"
-	Erasing       Chore = "erase"
+	Issuing        Chore = "credentials"
+	MixingBallots  Chore = "mix"
+	CheckingMix    Chore = "check-mix"
+	Releasing      Chore = "release"
+	Erasing        Chore = "erase"
+	OpeningAnswers Chore = "open-answers"
 )
 
 var choreNames = map[Chore]string{
 	Issuing: "Issuing the voting codes", MixingBallots: "Shuffling the answers", CheckingMix: "Checking the shuffle",
-	Releasing: "Sealing the ballot box", Erasing: "Erasing the envelopes",
+	Releasing: "Sealing the ballot box", Erasing: "Erasing the envelopes", OpeningAnswers: "Opening the answers",
 }
 
 // Work is how far a board has come with a chore.
 type Work struct {
-	Task        Chore   `json:"task" doc:"One of credentials, mix, check-mix, release and erase."`
+	Task        Chore   `json:"task" doc:"One of credentials, mix, check-mix, release, erase and open-answers."`
 	Done        float64 `json:"done" doc:"From 0 to 1. It is 0 while it is unknown."`
 	SecondsLeft uint64  `json:"seconds_left,omitempty" doc:"An estimate for this task, from its pace so far."`
 }

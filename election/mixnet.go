@@ -20,6 +20,8 @@ type Mixnet struct {
 	// Progress, if set, is told how far the making or checking of a mix or an opening has
 	// come, from 0 to 1.
 	Progress func(kind Kind, trustee int, done float64)
+	// Opening, if set, is told how far Opened has come, from 0 to 1.
+	Opening func(done float64)
 
 	rules     *Rules
 	questions []numbered
@@ -222,7 +224,14 @@ func (m *Mixnet) Opened() ([]Opened, error) {
 		if quorum := m.rules.Quorum; len(m.parts[i]) < quorum {
 			return nil, reject("quorum", "%v", &trustee.QuorumError{Have: len(m.parts[i]), Need: quorum})
 		}
-		m.opened = append(m.opened, m.questions[i].read(mix.Open(m.rows[i], m.parts[i][:m.rules.Quorum])))
+		job, done := mix.Job{}, float64(i)
+		if m.Opening != nil {
+			job.Progress = func(share float64) {
+				done += share
+				m.Opening(done / float64(len(m.questions)))
+			}
+		}
+		m.opened = append(m.opened, m.questions[i].read(job.Open(m.rows[i], m.parts[i][:m.rules.Quorum])))
 	}
 	return m.opened, nil
 }

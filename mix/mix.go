@@ -4,7 +4,7 @@
 //
 // A voter turns each 30 bytes of an answer into a [Chunk], which hides them perfectly. A
 // [Job] does the rest: the collector calls [Job.Unblind], trustees [Job.Shuffle] and
-// [Job.Decrypt], and anyone [Job.Check], [Job.CheckDecryption] and [Open]. Each uses all
+// [Job.Decrypt], and anyone [Job.Check], [Job.CheckDecryption] and [Job.Open]. Each uses all
 // cores. docs/protocol-mix.md gives the exact bytes.
 //
 // A chunk's and a mix's secrets live for moments, and are not handled in constant time. A

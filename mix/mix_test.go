@@ -71,7 +71,7 @@ func (p *poll) open(rows *Rows, trustees ...int) [][]byte {
 	for _, j := range trustees {
 		quorum = append(quorum, must(p.job(9).CheckDecryption(j, Power(p.share(j)), rows, must(p.job(9).Decrypt(p.share(j), rows)))))
 	}
-	return Open(rows, quorum)
+	return Job{}.Open(rows, quorum)
 }
 
 func TestAnyQuorumRecoversEveryAnswer(t *testing.T) {
@@ -388,7 +388,7 @@ func BenchmarkRows(b *testing.B) {
 			{"Check", func() { must(job.Check(in, mixed)) }},
 			{"Decrypt", func() { must(job.Decrypt(p.share(1), in)) }},
 			{"CheckDecryption", func() { must(job.CheckDecryption(1, Power(p.share(1)), in, decrypted)) }},
-			{"Open", func() { Open(in, quorum) }},
+			{"Open", func() { Job{}.Open(in, quorum) }},
 		} {
 			b.Run(fmt.Sprint(step.name, "/", n), func(b *testing.B) {
 				for b.Loop() {

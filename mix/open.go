@@ -107,7 +107,7 @@ func (j Job) CheckDecryption(trustee int, verification *curve.Point, rows *Rows,
 // Open returns the payload of each row, from the checked parts of a quorum of different
 // trustees. They are sorted, since the last mixer could choose their order. A payload is nil
 // if one of its points is not the first that embeds its bytes.
-func Open(rows *Rows, quorum []*Parts) [][]byte {
+func (j Job) Open(rows *Rows, quorum []*Parts) [][]byte {
 	weights := make([]*curve.Scalar, len(quorum))
 	for k, p := range quorum {
 		above, below := curve.FromUint(1), curve.FromUint(1)
@@ -120,7 +120,7 @@ func Open(rows *Rows, quorum []*Parts) [][]byte {
 		weights[k] = times(above, below.Invert(below))
 	}
 	payloads := make([][]byte, rows.Len())
-	Job{}.blocks(rows, 0, func(from, to int) bool {
+	j.blocks(rows, 1, func(from, to int) bool {
 		for i := from; i < to; i++ {
 			payloads[i] = openRow(rows, i, quorum, weights)
 		}

@@ -2,6 +2,7 @@ package record_test
 
 import (
 	"errors"
+	"math"
 	"slices"
 	"testing"
 	"time"
@@ -86,6 +87,20 @@ func TestMixedAndSummedQuestionsShareABallot(t *testing.T) {
 	})
 	wantEqual(t, et.Must(election.ParseOpened(election.MarshalOpened(report.Opened()))), report.Opened())
 	wantEqual(t, et.Must(election.ParseState(e.State.Marshal())).Marshal(), e.State.Marshal())
+}
+
+func TestOpeningTheAnswersShowsItsProgress(t *testing.T) {
+	e := mixedVoting(t)
+	e.Close()
+	e.Count(1, 2)
+	e.Log = e.Log[:len(e.Log)-1] // the result would have them opened already
+	var shares []float64
+	mixnet := e.Mixnet()
+	mixnet.Opening = func(done float64) { shares = append(shares, done) }
+	et.Must(mixnet.Opened())
+	if len(shares) < 2 || !slices.IsSorted(shares) || math.Abs(shares[len(shares)-1]-1) > 1e-9 {
+		t.Fatalf("got %v, want a rise to 1", shares)
+	}
 }
 
 func TestElectionWithNoSumsAtAll(t *testing.T) {

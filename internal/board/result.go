@@ -13,7 +13,8 @@ import (
 )
 
 // countLog returns the unstamped result of a log, and the answers to its mixed questions.
-func countLog(log *ledger.Log) (*election.Entry, []election.Opened, error) {
+// Progress may be nil.
+func countLog(log *ledger.Log, progress func(done float64)) (*election.Entry, []election.Opened, error) {
 	if !log.Rules.Mixed() {
 		entry, err := log.Rules.ResultEntry(log.State)
 		return entry, nil, err
@@ -22,6 +23,7 @@ func countLog(log *ledger.Log) (*election.Entry, []election.Opened, error) {
 	if err != nil {
 		return nil, nil, err
 	}
+	mixnet.Opening = progress
 	opened, err := mixnet.Opened()
 	if err != nil {
 		return nil, nil, err
@@ -101,7 +103,7 @@ func (b *Board) loadOpened(ctx context.Context, view *ledger.Log) error {
 		return nil
 	}
 	b.Log.Warn("the stored answers do not fit the result, so they are opened from the log again", "election", view.Rules.Reference)
-	_, opened, err := countLog(view)
+	_, opened, err := countLog(view, nil)
 	if err != nil {
 		return err
 	}

@@ -144,7 +144,13 @@ func (b *Board) release(ctx context.Context, f *file, log *ledger.Log) (*ledger.
 
 // publish appends the result. One that does not prove itself is never published.
 func (b *Board) publish(ctx context.Context, f *file, log *ledger.Log) error {
-	entry, opened, err := countLog(log)
+	var entry *election.Entry
+	var opened []election.Opened
+	err := b.toil(ctx, f.reference, 0, func(j *job) (err error) {
+		j.reach(api.OpeningAnswers, 0)
+		entry, opened, err = countLog(log, func(done float64) { j.reach(api.OpeningAnswers, done) })
+		return err
+	})
 	if rejection, ok := errors.AsType[*election.Rejection](err); ok {
 		return b.DB.Write(ctx, `UPDATE elections SET problem = $2 WHERE reference = $1`, f.reference, rejection.Reason)
 	}

@@ -95,7 +95,7 @@ func (b *Board) copyEntries(ctx context.Context, view *ledger.Log, page [][]byte
 		err = proveBundle(view, entries[0].Time, entries[:max(end+1, 1)])
 		ctx = context.WithoutCancel(ctx) // a caller who has left must not waste that work
 	case election.KindResult:
-		_, opened, err = countLog(view)
+		_, opened, err = countLog(view, nil)
 	}
 	if err != nil {
 		return err

@@ -10,6 +10,7 @@ import (
 	"io"
 	"net/http"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"slices"
 	"sync"
@@ -30,6 +31,7 @@ import (
 var (
 	loadBallots = flag.Int("ballots", 2000, "how many ballots the load benchmark casts")
 	loadAtOnce  = flag.Int("at-once", 200, "how many voters cast at once in the load benchmark")
+	loadRecord  = flag.String("record", "", "where the load benchmark leaves its record")
 )
 
 // A load is a poll that is being measured.
@@ -92,6 +94,9 @@ func BenchmarkElectionOnReplicas(b *testing.B) {
 
 	saved, err := os.Stat(path)
 	check(b, err)
+	if *loadRecord != "" {
+		check(b, exec.CommandContext(b.Context(), "mv", path, *loadRecord).Run())
+	}
 	fmt.Printf("disk at the end: %s, record %.1f MB\npeak memory:", diskUse(b, database), float64(saved.Size())/1e6)
 	for _, p := range slices.Concat(s.boards, s.collectors) {
 		fmt.Printf(" %s %.0f MB,", p.name, megabytes("status", "VmHWM", p.cmd.Process.Pid))

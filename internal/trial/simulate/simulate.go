@@ -87,6 +87,9 @@ func (s *Simulation) Run(ctx context.Context) (_ *record.Report, err error) {
 	if err := s.count(ctx); err != nil {
 		return nil, err
 	}
+	if err := s.awaitResult(ctx); err != nil {
+		return nil, err
+	}
 	report, err := s.verify(ctx)
 	if err == nil && report.Stage != election.Published {
 		err = &trustee.QuorumError{Have: max(len(report.DecryptedBy), len(report.MixedBy)), Need: report.Quorum}
@@ -217,6 +220,28 @@ func (s *Simulation) count(ctx context.Context) error {
 		}
 	}
 	return nil
+}
+
+// awaitResult waits while the board opens the answers, which it goes on with after it has
+// logged the last trustee's decryption.
+func (s *Simulation) awaitResult(ctx context.Context) error {
+	_, quorum := s.Definition.Committee()
+	for show := s.Progress("Opening the answers"); ; {
+		o, err := s.board.Overview(ctx)
+		switch {
+		case err != nil || o.Stage != election.Closed || len(o.Status.DecryptedBy) < quorum:
+			return err
+		case o.Status.Problem != "":
+			return errors.New(o.Status.Problem)
+		case o.Work != nil:
+			show(uint64(100*o.Work.Done), 100)
+		}
+		select {
+		case <-ctx.Done():
+			return ctx.Err()
+		case <-time.After(250 * time.Millisecond):
+		}
+	}
 }
 
 func (s *Simulation) verify(ctx context.Context) (report *record.Report, err error) {

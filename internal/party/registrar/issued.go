@@ -22,6 +22,8 @@ type holder struct {
 	ID    string `json:"id,omitempty"`
 	// Identity is what their codes are derived from. No correction changes it.
 	Identity string `json:"identity"`
+	// Moved says that their address or ID has changed, so a code that has voted is no longer given out.
+	Moved bool `json:"moved,omitempty"`
 }
 
 type issuedFile struct {

@@ -189,6 +189,7 @@ func (r *Registrar) Issue(ctx context.Context, voters []roll.Voter) (issued []ap
 	}
 	var additions []election.Addition
 	var changed int
+	moved := map[int]election.Hash{} // keys, by row
 	strangers := len(r.weights) - len(r.replaced) // credentials whose holder is not known
 	for _, at := range result.Missing {
 		if r.weights[r.current(holders[at].Identity).key] > 0 {
@@ -199,11 +200,13 @@ func (r *Registrar) Issue(ctx context.Context, voters []roll.Voter) (issued []ap
 		identity := v.Identity()
 		if at := result.Listed[n]; at >= 0 {
 			if match.Redirects(listed[at], v) {
-				changed++
+				changed, holders[at].Moved = changed+1, true
 			}
-			identity = holders[at].Identity
+			if identity = holders[at].Identity; holders[at].Moved {
+				moved[n] = r.current(identity).key
+			}
 			if c := match.Corrected(listed[at], v); r.Confirmed {
-				holders[at] = holder{c.Email, c.Name, c.ID, identity}
+				holders[at] = holder{c.Email, c.Name, c.ID, identity, holders[at].Moved}
 			}
 		} else {
 			// The second test finds a sharer of a mailbox again after the list was lost.
@@ -213,7 +216,7 @@ func (r *Registrar) Issue(ctx context.Context, voters []roll.Voter) (issued []ap
 			if taken[identity] {
 				return nil, added, fmt.Errorf("line %d: another voter was first listed as %s, so nobody was added; give this one an ID of their own", v.Line, match.Describe(v))
 			}
-			holders, taken[identity] = append(holders, holder{v.Email, v.Name, v.ID, identity}), true
+			holders, taken[identity] = append(holders, holder{v.Email, v.Name, v.ID, identity, false}), true
 		}
 		s := r.current(identity)
 		switch weight, known := r.weights[s.key]; {
@@ -235,6 +238,9 @@ func (r *Registrar) Issue(ctx context.Context, voters []roll.Voter) (issued []ap
 	case changed > 0 && !r.Confirmed:
 		return nil, api.Added{}, fmt.Errorf("the list changes the address or ID of %d of the voters, so nothing was done; add --yes to confirm. They keep their codes: run `narad credentials replace` for any that went to the wrong person", changed)
 	}
+	if err := r.withholdUsed(ctx, issued, moved); err != nil {
+		return nil, api.Added{}, err
+	}
 	// Saved first, so that no credential is on the roll without its holder in the list.
 	if err := r.saveHolders(holders); err != nil {
 		return nil, api.Added{}, err
@@ -250,6 +256,24 @@ func (r *Registrar) Issue(ctx context.Context, voters []roll.Voter) (issued []ap
 		progress(sent)
 	}
 	return issued, added, nil
+}
+
+// withholdUsed takes the code from each of some rows whose key has voted. Whoever is at the row's
+// new address could replace that ballot.
+func (r *Registrar) withholdUsed(ctx context.Context, issued []api.Voter, keys map[int]election.Hash) error {
+	for row, key := range keys {
+		if r.weights[key] == 0 {
+			continue
+		}
+		credential, err := r.board.Credential(ctx, key)
+		if err != nil {
+			return err
+		}
+		if v := &issued[row]; credential.Sequence > 0 {
+			v.Voted, v.Code, v.Link = true, "", ""
+		}
+	}
+	return nil
 }
 
 // find returns a voter as they are listed, with their weight, and the identity of their codes.

@@ -38,7 +38,10 @@ var costly = []struct {
 	routes           []string
 }{
 	{"records", 32, 0, 0, []string{"GET " + electionAPI + "/record"}},
-	{"log", 16, 240, 0, []string{"GET " + electionAPI + "/entries", "GET " + electionAPI + "/consistency", "GET " + electionAPI + "/answers", "GET /e/{reference}/log"}},
+	{"log", 16, 240, 0, []string{
+		"GET " + electionAPI + "/entries", "GET " + electionAPI + "/consistency", "GET " + electionAPI + "/answers", "GET /e/{reference}/log",
+		"GET /e/{reference}/answers.csv", "GET /e/{reference}/answers.toml", "GET /e/{reference}/answers.blt",
+	}},
 	{"receipts", 64, 960, 0, []string{
 		"GET " + electionAPI + "/ballots/{tracker}", "GET /e/{reference}/ballot", "GET /e/{reference}/receipt", "GET /e/{reference}/transaction",
 	}},

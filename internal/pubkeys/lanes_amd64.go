@@ -31,13 +31,7 @@ type (
 	addend [3]fields
 	// A window is those of digit·16^i·B, for every digit.
 	window [3][fieldLimbs][digits]uint64
-	pick   func(picked *addend, from *window, digits *[vector.Lanes]uint64)
 )
-
-// pickAVX512 gives each lane the point of its digit. It reads the whole window, and chooses in registers.
-//
-//go:noescape
-func pickAVX512(picked *addend, from *window, digits *[vector.Lanes]uint64)
 
 func (f *fields) limbs() *uint64 { return &f[0][0] }
 
@@ -66,11 +60,11 @@ var baseTable = sync.OnceValue(func() *[windows]window {
 
 // multiplier is decided once.
 var multiplier = sync.OnceValue(func() multiply {
-	loops := vector.Approve(vector.Native(), func(loops *vector.Loops) bool { return agrees(inLanes(loops, pickAVX512)) })
+	loops := vector.Approve(vector.Native(), func(loops *vector.Loops) bool { return agrees(inLanes(loops)) })
 	if loops == nil {
 		return multiplyEach
 	}
-	return inLanes(loops, pickAVX512)
+	return inLanes(loops)
 })
 
 // agrees compares with multiplyEach, on scalars that between them use every entry of the table
@@ -115,7 +109,7 @@ func (s *adder) add(loops *vector.Loops) {
 	loops.FieldMul(s.t.limbs(), e, h)
 }
 
-func inLanes(loops *vector.Loops, choose pick) multiply {
+func inLanes(loops *vector.Loops) multiply {
 	return func(points []point, scalars [][32]byte) {
 		s, table := new(adder), baseTable()
 		for first := 0; first < len(scalars); first += vector.Lanes {
@@ -127,7 +121,7 @@ func inLanes(loops *vector.Loops, choose pick) multiply {
 				for lane := range lanes {
 					s.digits[lane] = uint64(scalars[first+lane][i/2] >> (i % 2 * 4) % digits)
 				}
-				choose(&s.picked, &table[i], &s.digits)
+				loops.Pick(s.picked[0].limbs(), &table[i][0][0][0], &s.digits[0], len(s.picked)*fieldLimbs)
 				s.add(loops)
 			}
 			for lane := range lanes {

@@ -4,37 +4,27 @@ package pubkeys
 
 import (
 	"testing"
+	"unsafe"
 
 	"narad/internal/math/vector"
 	"narad/internal/math/vector/vectortest"
 )
 
-func pickPlainly(picked *addend, from *window, digits *[vector.Lanes]uint64) {
-	for c := range picked {
-		for l := range picked[c] {
-			for lane, digit := range digits {
-				picked[c][l][lane] = from[c][l][digit]
-			}
-		}
-	}
-}
-
 func TestLanesInTheInterpreter(t *testing.T) {
-	checkKeys(t, inLanes(vectortest.Interpreted(), pickPlainly), 9)
+	checkKeys(t, inLanes(vectortest.Interpreted()), 9)
 }
 
 func TestSelfTest(t *testing.T) {
-	loops := vector.Native()
-	if loops == nil {
-		t.Skip("this processor lacks AVX-512 IFMA")
-	}
-	if !agrees(inLanes(loops, pickAVX512)) {
+	loops := vectortest.Tested()
+	if !agrees(inLanes(loops)) {
 		t.Error("the kernel fails its self-test")
 	}
-	if agrees(inLanes(loops, func(picked *addend, from *window, digits *[vector.Lanes]uint64) {
-		digits[5] &= 7
-		pickAVX512(picked, from, digits)
-	})) {
+	faulty := *loops
+	faulty.Pick = func(picked, rows, digits *uint64, n int) {
+		unsafe.Slice(digits, vector.Lanes)[5] &= 7
+		loops.Pick(picked, rows, digits, n)
+	}
+	if agrees(inLanes(&faulty)) {
 		t.Error("a faulty lane passes the self-test")
 	}
 }

@@ -19,6 +19,11 @@ func scatterIFMA(t *uint64, numbers *[8]*uint64, n int)
 //go:noescape
 func spreadIFMA(t *uint64, number *uint64, n int)
 
+// pickIFMA sets each lane of the n vectors at t to its digit's word in a row of 16. It reads every word, so digits may be secret.
+//
+//go:noescape
+func pickIFMA(t *uint64, rows *uint64, digits *uint64, n int)
+
 // addStripIFMA adds the 8 vectors at x times the n at y to the n+8 columns at t.
 //
 //go:noescape

@@ -169,6 +169,26 @@ loop:
 	VZEROUPPER
 	RET
 
+// func pickIFMA(t *uint64, rows *uint64, digits *uint64, n int)
+// Requires: AVX, AVX512F
+TEXT ·pickIFMA(SB), NOSPLIT, $0-32
+	MOVQ      t+0(FP), AX
+	MOVQ      rows+8(FP), CX
+	MOVQ      digits+16(FP), DX
+	VMOVDQU64 (DX), Z0
+	MOVQ      n+24(FP), DX
+
+loop:
+	VMOVDQU64 (CX), Z1
+	VPERMT2Q  64(CX), Z0, Z1
+	VMOVDQU64 Z1, (AX)
+	ADDQ      $0x00000080, CX
+	ADDQ      $0x00000040, AX
+	SUBQ      $0x00000001, DX
+	JNE       loop
+	VZEROUPPER
+	RET
+
 // func addStripIFMA(t *uint64, x *uint64, y *uint64, n int)
 // Requires: AVX, AVX512F, AVX512IFMA
 TEXT ·addStripIFMA(SB), NOSPLIT, $0-32

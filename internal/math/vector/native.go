@@ -10,7 +10,7 @@ func Native() *Loops {
 		return nil
 	}
 	return &Loops{
-		gatherIFMA, scatterIFMA, spreadIFMA, addStripIFMA, reduceStripIFMA, addFoldedIFMA, carryIFMA,
+		gatherIFMA, scatterIFMA, spreadIFMA, pickIFMA, addStripIFMA, reduceStripIFMA, addFoldedIFMA, carryIFMA,
 		fieldMulIFMA, fieldSquareIFMA, fieldSumDiffIFMA,
 	}
 }

@@ -1,5 +1,5 @@
-// Package vector holds the AVX-512 IFMA loops on which modmath and curve do eight operations at
-// once. A vector is the same limb of eight numbers.
+// Package vector holds the AVX-512 IFMA loops on which modmath, curve and pubkeys do eight
+// operations at once. A vector is the same limb of eight numbers.
 package vector
 
 import (
@@ -18,6 +18,7 @@ const Lanes = 8
 type Loops struct {
 	Gather, Scatter func(t *uint64, numbers *[Lanes]*uint64, n int)
 	Spread          func(t, number *uint64, n int)
+	Pick            func(t, rows, digits *uint64, n int)
 
 	AddStrip    func(t, x, y *uint64, n int)
 	ReduceStrip func(t, m *uint64, n int, inverse uint64)

@@ -24,6 +24,7 @@ func main() {
 	gather()
 	scatter()
 	spread()
+	pick()
 	addStrip()
 	reduceStrip()
 	addFolded()
@@ -229,6 +230,21 @@ func spread() {
 		}
 		ADDQ(U32(8*fieldLimbs), number)
 		ADDQ(U32(vector*fieldLimbs), t)
+	})
+	done()
+}
+
+func pick() {
+	function("pickIFMA", "func(t, rows, digits *uint64, n int)",
+		"sets each lane of the n vectors at t to its digit's word in a row of 16. It reads every word, so digits may be secret.")
+	t, rows, digits, row := param("t"), param("rows"), Z0, Z1
+	VMOVDQU64(at(param("digits"), 0), digits)
+	repeat(param("n"), 1, func() {
+		VMOVDQU64(at(rows, 0), row)
+		VPERMT2Q(at(rows, 1), digits, row)
+		VMOVDQU64(row, at(t, 0))
+		ADDQ(U32(2*vector), rows)
+		ADDQ(U32(vector), t)
 	})
 	done()
 }

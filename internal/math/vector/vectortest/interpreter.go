@@ -143,6 +143,8 @@ func (p *processor) compile(name string, texts []string) func() {
 		return lanes(func(_, x, y *[8]uint64, i int) uint64 { return [2]uint64{x[i&^1], y[i&^1]}[i&1] })
 	case "VPUNPCKHQDQ":
 		return lanes(func(_, x, y *[8]uint64, i int) uint64 { return [2]uint64{x[i|1], y[i|1]}[i&1] })
+	case "VPERMT2Q":
+		return lanes(func(z, x, y *[8]uint64, i int) uint64 { return [2]*[8]uint64{z, y}[x[i]>>3&1][x[i]&7] })
 	case "VSHUFI64X2":
 		return lanes(func(_, x, y *[8]uint64, i int) uint64 {
 			quarter := int(*ops[0]() >> (i / 2 * 2) & 3)
@@ -217,6 +219,7 @@ func Interpreted() *vector.Loops {
 		Gather:       func(t *uint64, numbers *[8]*uint64, n int) { call("gather", t, numbers, n) },
 		Scatter:      func(t *uint64, numbers *[8]*uint64, n int) { call("scatter", t, numbers, n) },
 		Spread:       func(t, number *uint64, n int) { call("spread", t, number, n) },
+		Pick:         func(t, rows, digits *uint64, n int) { call("pick", t, rows, digits, n) },
 		AddStrip:     func(t, x, y *uint64, n int) { call("addStrip", t, x, y, n) },
 		ReduceStrip:  func(t, m *uint64, n int, inverse uint64) { call("reduceStrip", t, m, n, inverse) },
 		AddFolded:    func(t, x, top, worth *uint64, n int) { call("addFolded", t, x, top, worth, n) },

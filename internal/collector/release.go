@@ -5,10 +5,12 @@ import (
 	"errors"
 	"fmt"
 	"math/big"
+	"sync"
 
 	"narad/election"
 	"narad/internal/math/modmath"
 	"narad/internal/store/ledger"
+	"narad/paillier"
 )
 
 // Release appends the one release to a closed election's log, and destroys the
@@ -103,34 +105,55 @@ func collect(ctx context.Context, log *ledger.Log, k *keyFile, progress func(flo
 	if err != nil {
 		return release, err
 	}
-	var fast []*modmath.Product
-	for range log.Rules.Scheme.Ciphertexts() {
-		fast, release.Aux = append(fast, modmath.NewSquareModulus(group.N).NewProduct()), append(release.Aux, big.NewInt(1))
+	products := make([]auxProduct, log.Rules.Scheme.Ciphertexts())
+	for j := range products {
+		products[j].start(group)
 	}
 	var done int
-	var product, quotient big.Int
+	var multiplying sync.WaitGroup // one page, while the next is read
 	release.Sum, err = log.Tally(func(counted []ledger.CountedBallot) error {
 		envelopes, err := safe.fetch(ctx, log, counted)
 		if err != nil {
 			return err
 		}
-		for i, envelope := range envelopes {
-			for j, aux := range envelope.Aux() {
-				fast[j].Mul(aux, counted[i].Weight)
-				if counted[i].Weight != 1 {
-					aux = new(big.Int).Exp(aux, new(big.Int).SetUint64(counted[i].Weight), group.NSquared)
+		multiplying.Wait()
+		multiplying.Go(func() {
+			for i, envelope := range envelopes {
+				for j, aux := range envelope.Aux() {
+					products[j].mul(aux, counted[i].Weight)
 				}
-				quotient.QuoRem(product.Mul(release.Aux[j], aux), group.NSquared, release.Aux[j])
 			}
-		}
+		})
 		done += len(counted)
 		progress(float64(done) / float64(log.State.Ballots))
 		return nil
 	})
-	for j := range fast {
-		if err == nil && fast[j].Int().Cmp(release.Aux[j]) != 0 {
+	multiplying.Wait()
+	for j := 0; j < len(products) && err == nil; j++ {
+		release.Aux = append(release.Aux, &products[j].plain)
+		if products[j].fast.Int().Cmp(release.Aux[j]) != 0 {
 			err = errors.New("two computations of the auxiliary product differ; check this machine's memory, and try again")
 		}
 	}
 	return release, err
+}
+
+// An auxProduct is a running product mod N², kept by the kernel and by math/big.
+type auxProduct struct {
+	modulus                  *big.Int
+	fast                     *modmath.Product
+	plain, unreduced, excess big.Int
+}
+
+func (p *auxProduct) start(group *paillier.Group) {
+	p.modulus, p.fast = group.NSquared, modmath.NewSquareModulus(group.N).NewProduct()
+	p.plain.SetInt64(1)
+}
+
+func (p *auxProduct) mul(aux *big.Int, weight uint64) {
+	p.fast.Mul(aux, weight)
+	if weight != 1 {
+		aux = new(big.Int).Exp(aux, new(big.Int).SetUint64(weight), p.modulus)
+	}
+	p.excess.QuoRem(p.unreduced.Mul(&p.plain, aux), p.modulus, &p.plain)
 }

@@ -181,7 +181,7 @@ func TestAnswersOfAnyLengthSurviveTheMix(t *testing.T) {
 			blindings = append(blindings, v.Envelope.Blindings()...)
 		}
 		out := must(job.Check(rows, must(job.Unblind(rows, blindings))))
-		for i, payload := range mix.Open(out, []*mix.Parts{must(mix.ReadParts(1, out, must(job.Decrypt(curve.FromUint(7), out))))}) {
+		for i, payload := range job.Open(out, []*mix.Parts{must(mix.ReadParts(1, out, must(job.Decrypt(curve.FromUint(7), out))))}) {
 			if got, padded := q.ReadPayload(payload); !padded || !slices.Equal(got, answers[i]) {
 				t.Errorf("%+v: got %v, want %v", q, got, answers[i])
 			}

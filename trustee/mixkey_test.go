@@ -37,7 +37,7 @@ func TestAnyQuorumOpensARowAndFewerDoNot(t *testing.T) {
 			t.Errorf("the decryption of trustee %d passes for another's: %v", j, err)
 		}
 	}
-	opens := func(parts []*mix.Parts) bool { return bytes.HasPrefix(mix.Open(rows, parts)[0], []byte("Ada\x00")) }
+	opens := func(parts []*mix.Parts) bool { return bytes.HasPrefix(job.Open(rows, parts)[0], []byte("Ada\x00")) }
 	for absent := range parts {
 		if quorum := slices.Delete(slices.Clone(parts), absent, absent+1); !opens(quorum) || opens(quorum[1:]) {
 			t.Errorf("without trustee %d, three do not open the row, or two do", absent+1)

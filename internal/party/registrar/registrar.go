@@ -189,7 +189,7 @@ func (r *Registrar) Issue(ctx context.Context, voters []roll.Voter) (issued []ap
 	}
 	var additions []election.Addition
 	var changed int
-	moved := map[int]election.Hash{} // keys, by row
+	moved := map[int]election.Hash{}              // keys, by row
 	strangers := len(r.weights) - len(r.replaced) // credentials whose holder is not known
 	for _, at := range result.Missing {
 		if r.weights[r.current(holders[at].Identity).key] > 0 {

@@ -23,7 +23,6 @@ func script(d election.Definition) *simulate.Simulation {
 		title = title[:len(title)-1]
 	}
 	d.Title, d.Description, d.Questions = string(title), notice, slices.Clone(d.Questions)
-	d.SignIn = election.SignIn{} // test voters have no accounts
 	d.Trustees, d.Quorum, d.MinBallots, d.Capacity, d.SlotBits = []string{"Test trustee"}, 1, 1, 0, 0
 	rows := make([]electionfile.Row, organiser.TestVoters)
 	for voter := range rows {

@@ -23,6 +23,9 @@ var ErrUnavailable = errors.New("the database is unavailable")
 // transaction that idled or deadlocked, a lack of resources, a shutdown and a disk fault.
 var outageStates = []string{"08", "25006", "25P03", "40", "53", "57", "58"}
 
+// lostConnection is what the driver says when the server goes in the middle of a statement.
+var lostConnection = []error{pgconn.ErrConnClosed, driver.ErrBadConn, io.EOF, io.ErrUnexpectedEOF}
+
 // mark adds ErrUnavailable to a driver's error, where it applies.
 func mark(err error) error {
 	if err == nil || errors.Is(err, context.Canceled) || !outage(err) {
@@ -42,7 +45,7 @@ func outage(err error) bool {
 		return slices.ContainsFunc(outageStates, func(state string) bool { return strings.HasPrefix(e.Code, state) })
 	}
 	_, network := errors.AsType[net.Error](err)
-	return network || pgconn.SafeToRetry(err) || errors.Is(err, driver.ErrBadConn) || errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF)
+	return network || pgconn.SafeToRetry(err) || slices.ContainsFunc(lostConnection, func(lost error) bool { return errors.Is(err, lost) })
 }
 
 func deadlocked(err error) bool {

@@ -99,6 +99,12 @@ export async function start(t, { command = "serve", args = [], origins = [], bin
   return site;
 }
 
+/** Waits for a new page that has an element, and for all of it: a page is shown as it arrives. */
+export async function arrived(element) {
+  await element.waitFor();
+  await element.page().waitForLoadState("domcontentloaded");
+}
+
 /** Returns the path and text of the file that action downloads. */
 export async function downloaded(page, action) {
   const [download] = await Promise.all([page.waitForEvent("download"), action()]);

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { join } from "node:path";
 import { test } from "node:test";
 import { vote } from "./booth-steps.js";
-import { downloaded, inspect, start } from "./harness.js";
+import { arrived, downloaded, inspect, start } from "./harness.js";
 import { sendInvitations, startMail } from "./smtp.js";
 
 const definition = {
@@ -51,7 +51,7 @@ test("an organiser invites by mail and on paper, and reminds", async (t) => {
   await inspect(page, "invitations-reminded");
 
   await page.getByRole("link", { name: "Print slips for them" }).click();
-  await page.getByRole("heading", { name: "Voting slips" }).waitFor();
+  await arrived(page.getByRole("heading", { name: "Voting slips" }));
   assert.deepEqual(await page.locator(".slip-code").allTextContents(), [voters[3].code, voters[4].code]);
 
   await site.api("POST", `/${reference}/close`, { force: true });
@@ -72,7 +72,7 @@ test("without a mail server there are slips and a mail-merge file", async (t) =>
 
   await page.getByLabel("Language of the slips").selectOption("de");
   await press(page, "Show the slips");
-  await page.getByRole("heading", { name: "Voter <i>One</i>" }).waitFor();
+  await arrived(page.getByRole("heading", { name: "Voter <i>One</i>" }));
   assert.deepEqual(await page.locator(".slip[lang=de] .slip-code").allTextContents(), voters.map(({ code }) => code));
   assert.equal(await page.locator(".slip", { hasText: (await site.api("GET", `/${reference}`)).election_code }).count(), 5);
   await inspect(page, "slips");
@@ -88,7 +88,7 @@ test("without a mail server there are slips and a mail-merge file", async (t) =>
   await page.emulateMedia({ media: "screen" });
   await page.goto(`/manage/${reference}/invitations`);
   await page.getByRole("link", { name: "See who, when and how" }).click();
-  await page.getByText("Organisers have seen the codes of 5 voters.").waitFor();
+  await arrived(page.getByText("Organisers have seen the codes of 5 voters."));
   assert.match(await page.locator(".rows").innerText(), /5 codes shown as slips.*5 codes downloaded.*5 codes fetched/s);
   await inspect(page, "codes-seen");
 });

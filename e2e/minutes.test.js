@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { join } from "node:path";
 import { test } from "node:test";
-import { downloaded, inspect, start } from "./harness.js";
+import { arrived, downloaded, inspect, start } from "./harness.js";
 
 const chair = { text: "Chair", kind: "choose", options: ["Oak", "שרה כהן (2)", "Yew"], min: 1, max: 1 };
 const motion = { text: "האם להעלות את דמי החבר?", kind: "motion", majority: "2/3" };
@@ -28,7 +28,7 @@ test("a secretary rehearses, and takes the minutes", async (t) => {
     await site.narad("vote", ballot, "-a", "3", "-a", "3", "-a", "Mine");
     await enter(page, "button", "Close and count");
     await enter(page, "link", "See the test result");
-    await page.getByRole("heading", { name: "REHEARSAL: Garden club" }).waitFor();
+    await arrived(page.getByRole("heading", { name: "REHEARSAL: Garden club" }));
     assert.match(await page.locator("main").innerText(), /decides nothing[^]*Mine[^]*6 of 6 voters/);
     const first = page.url();
     await inspect(page, "minutes-rehearsal-result");
@@ -81,7 +81,7 @@ test("a secretary rehearses, and takes the minutes", async (t) => {
     await inspect(page, "minutes-tie");
     await page.goto(`/manage/${reference}`);
     await enter(page, "link", "Report for the minutes");
-    await page.getByRole("button", { name: "Print or save as PDF" }).waitFor();
+    await arrived(page.getByRole("button", { name: "Print or save as PDF" }));
     assert.match(await page.locator("main").innerText(), /4 of 6 voters \(66.7%\)[^]*quorum is 3[^]*organiser’s word on the tie\s+A coin[^]*Carried[^]*after the first ballot: 1/);
     assert.equal(await page.getByText("This is a rehearsal").count(), 0);
     await inspect(page, "minutes-report");

@@ -7,6 +7,7 @@ const press = (page, name) => page.getByRole("button", { name, exact: true }).cl
 export async function follow(page, reference, name) {
   await page.goto(`/manage/${reference}`);
   await page.getByRole("link", { name }).click();
+  await page.waitForLoadState("domcontentloaded");
 }
 
 /** Starts an election, and returns its reference. */

@@ -1,4 +1,5 @@
 // An organiser's steps on the pages about voters.
+import { arrived } from "./harness.js";
 
 /**
  * Imports a list, and leaves the page on the election's list of voters.
@@ -13,7 +14,7 @@ export async function importVoters(page, reference, file, previewed) {
   await page.getByRole("heading", { name: "Check before adding" }).waitFor();
   await previewed?.();
   await page.getByRole("button", { name: /^Add [\d,]+ voters?$/ }).click();
-  await page.getByText(/^Added [\d,]+ voters?\./).waitFor();
+  await arrived(page.getByText(/^Added [\d,]+ voters?\./));
 }
 
 /** Returns the personal link of the only voter whom a search finds. */

@@ -17,6 +17,9 @@ const (
 	// postgresConnections is the size of each pool. Writers have their own, so that
 	// those who wait for a lock keep no reader waiting.
 	postgresConnections = 8
+	// trustedIdle is how long after its last use a connection is taken without a ping. No server
+	// restarts so fast, so once it is back no request meets a dead connection.
+	trustedIdle = 50 * time.Millisecond
 	// migrationLock is the advisory lock under which replicas migrate in turn: "narad".
 	migrationLock = 0x6e61726164
 )
@@ -81,7 +84,9 @@ func OpenPostgres(ctx context.Context, url, space string, schemas ...Schema) (*D
 		return nil, fmt.Errorf("preparing the database %s: %w; its user must own it", name, err)
 	}
 	open := func() *pool {
-		connector := stdlib.GetConnector(*config)
+		connector := stdlib.GetConnector(*config, stdlib.OptionShouldPing(func(_ context.Context, c stdlib.ShouldPingParams) bool {
+			return c.IdleDuration > trustedIdle
+		}))
 		p := &pool{DB: sql.OpenDB(connector), postgres: true, connector: connector}
 		p.SetMaxOpenConns(postgresConnections)
 		p.SetMaxIdleConns(postgresConnections)

@@ -36,6 +36,24 @@ func TestBothDatabasesTakeAnyTextAndWriteOnlyInUpdates(t *testing.T) {
 	}
 }
 
+func TestConnectionsThatDiedInThePoolFailNoQuery(t *testing.T) {
+	url, ctx := pgtest.Database(t), t.Context()
+	db := openPostgres(t, url)
+	admin, _, err := connect(ctx, url, "test")
+	check(t, err)
+	defer admin.Close(ctx)
+	use := func() {
+		_, err := db.Get(ctx, Into{new(int)}, `SELECT 1`)
+		check(t, errors.Join(err, db.Write(ctx, insert)))
+	}
+	use()
+	use() // a connection's first reuse is always pinged
+	_, err = admin.Exec(ctx, `SELECT pg_terminate_backend(pid, 60000) FROM pg_stat_activity WHERE datname = current_database() AND pid <> pg_backend_pid()`)
+	check(t, err)
+	time.Sleep(2 * trustedIdle)
+	use()
+}
+
 func TestReplicasStartTogetherAndTakeTurns(t *testing.T) {
 	url, ctx := pgtest.Database(t), t.Context()
 	var replicas errgroup.Group
